@@ -1,0 +1,74 @@
+//! The engines that keep one state per node.
+//!
+//! [`Trial`] decides how far to run and when a trial is over. A [`Population`] stores the nodes
+//! and runs stretches of exchanges: `reference` one way, `packed` another, and `blocks` spreads
+//! the packed way over threads.
+
+pub(crate) mod blocks;
+pub(crate) mod planner;
+
+mod cells;
+mod checkpoint;
+mod exchange;
+mod kernel;
+mod packed;
+mod reference;
+mod survey;
+mod trial;
+
+use std::ops::Range;
+
+use pp_core::Protocol;
+use pp_core::adversary::{Nodes, Slot};
+
+pub(crate) use kernel::LullTable;
+pub use trial::Trial;
+
+use crate::Engine;
+use crate::schedule::Schedule;
+use exchange::Rules;
+
+/// A population that can run exchanges.
+trait Population<P: Protocol>: Nodes<P::State> + Send + Sync {
+    /// Puts a range of nodes in one state.
+    fn fill(&mut self, nodes: Range<u32>, slot: Slot<P::State>) {
+        nodes.for_each(|node| self.set(node, slot));
+    }
+
+    /// Runs `exchanges` in order, but stops after the one in which `witness` finishes.
+    fn run(
+        &mut self,
+        rules: &Rules<P>,
+        schedule: &mut Schedule,
+        exchanges: Range<u64>,
+        witness: Option<u32>,
+    ) -> Progress;
+}
+
+/// How far a stretch of exchanges got.
+#[derive(Clone, Copy, Debug, Default)]
+struct Progress {
+    /// The exchanges that have taken place since the trial began.
+    done: u64,
+    /// What `done` was just after the stretch's last exchange that changed a node, or 0. Only
+    /// protocols that end in silence need it, so lulls leave it out.
+    last_change: u64,
+}
+
+pub(crate) fn bytes_per_node<P: Protocol>(protocol: &P, engine: Engine) -> u64 {
+    match engine {
+        Engine::Reference => size_of::<Slot<P::State>>() as u64,
+        Engine::Serial | Engine::Blocks => packed::bytes_per_node(protocol),
+    }
+}
+
+/// A node as one word: its packed state, and below it the bit that marks it faulty.
+#[inline(always)]
+fn pack<P: Protocol>(protocol: &P, slot: &Slot<P::State>) -> u128 {
+    protocol.pack(&slot.state) << 1 | u128::from(slot.faulty)
+}
+
+#[inline(always)]
+fn unpack<P: Protocol>(protocol: &P, word: u128) -> Slot<P::State> {
+    Slot { state: protocol.unpack(word >> 1), faulty: word & 1 == 1 }
+}

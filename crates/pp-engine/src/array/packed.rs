@@ -1,0 +1,193 @@
+//! Packed nodes, and the `serial` engine.
+//!
+//! A node's *cell* holds its packed state. If the protocol has lulls, that is the state at the
+//! start of its lull, and its hot word holds what has happened since.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use pp_core::Protocol;
+use pp_core::adversary::{Conduct, Nodes, Slot};
+use pp_core::lull::Lull;
+
+use super::cells::{Cells, word_bytes};
+use super::kernel::{self, FORGER, HotWords, LOOKAHEAD, LullTable, PREFETCH_ABOVE};
+use super::{Population, Progress, Rules, pack, unpack};
+use crate::schedule::{Pair, Schedule};
+use crate::{EngineError, Experiment};
+
+pub(super) struct Packed<P: Protocol> {
+    protocol: Arc<P>,
+    n: u32,
+    conduct: Conduct,
+    cells: Cells,
+    lulls: Option<(HotWords, Arc<LullTable>)>,
+}
+
+pub(super) fn bytes_per_node<P: Protocol>(protocol: &P) -> u64 {
+    let hot_bytes = kernel::field_bits(protocol).map_or(0, |field| field / 2);
+    word_bytes(protocol.state_bits() + 1) as u64 + u64::from(hot_bytes)
+}
+
+/// What a run of pairs did.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Applied {
+    /// How many of them ran before the witness had finished, if it did.
+    pub stopped_after: Option<usize>,
+    /// See [`Progress::last_change`].
+    pub last_change: u64,
+}
+
+impl<P: Protocol> Packed<P> {
+    pub fn new(experiment: &Experiment<P>, conduct: Conduct) -> Result<Self, EngineError> {
+        let (protocol, n) = (Arc::clone(&experiment.protocol), experiment.n);
+        let lulls = match kernel::field_bits(&*protocol) {
+            Some(field) => {
+                let table = experiment.table.get_or_init(|| Arc::new(LullTable::new(&*protocol)));
+                Some((HotWords::zeroed(n, field)?, Arc::clone(table)))
+            }
+            None => None,
+        };
+        let cells = Cells::zeroed(n, protocol.state_bits() + 1)?;
+        Ok(Self { protocol, n, conduct, cells, lulls })
+    }
+
+    /// Lets the compiler drop the lulls' code for a protocol that has none.
+    #[inline(always)]
+    fn lulls(&self) -> Option<&(HotWords, Arc<LullTable>)> {
+        self.lulls.as_ref().filter(|_| P::LULL_CLASSES > 0)
+    }
+
+    #[inline(always)]
+    fn starting_word(&self, table: &LullTable, slot: &Slot<P::State>) -> u32 {
+        if !slot.faulty || self.conduct == Conduct::Honest {
+            table.start::<P>(self.protocol.lull(&slot.state))
+        } else if self.conduct == Conduct::Forged {
+            FORGER
+        } else {
+            table.start::<P>(Lull::new(0, 0))
+        }
+    }
+
+    #[inline(always)]
+    fn load(&self, node: u32) -> Slot<P::State> {
+        let mut slot = unpack(&*self.protocol, self.cells.get(node));
+        if let Some((hot, table)) = self.lulls() {
+            let (ticks, seen) = table.elapsed::<P>(self.starting_word(table, &slot), hot.get(node));
+            self.protocol.catch_up(&mut slot.state, ticks, seen);
+        }
+        slot
+    }
+
+    #[inline(always)]
+    fn store(&self, node: u32, slot: &Slot<P::State>) {
+        self.cells.set(node, pack(&*self.protocol, slot));
+        if let Some((hot, table)) = self.lulls() {
+            hot.set(node, self.starting_word(table, slot));
+        }
+    }
+
+    /// [`Population::fill`], for threads that fill disjoint ranges.
+    pub fn fill_shared(&self, nodes: Range<u32>, slot: &Slot<P::State>) {
+        let word = pack(&*self.protocol, slot);
+        nodes.clone().for_each(|node| self.cells.set(node, word));
+        if let Some((hot, table)) = self.lulls() {
+            let word = self.starting_word(table, slot);
+            nodes.for_each(|node| hot.set(node, word));
+        }
+    }
+
+    /// Runs `pairs` in order. `index` gives the number of the exchange at each position.
+    ///
+    /// Threads may call this at once on pairs that share no node.
+    pub fn apply(
+        &self,
+        rules: &Rules<P>,
+        pairs: &[Pair],
+        index: &dyn Fn(usize) -> u64,
+        witness: Option<u32>,
+    ) -> Applied {
+        let mut last_changed = None;
+        let mut in_full = |position: usize| {
+            let pair = pairs[position];
+            let before = [self.load(pair[0]), self.load(pair[1])];
+            let mut after = before;
+            rules.exchange(index(position), pair, &mut after);
+            self.store(pair[0], &after[0]);
+            self.store(pair[1], &after[1]);
+            if self.lulls().is_none() && after != before {
+                last_changed = Some(position);
+            }
+            let finishes = |side: usize| {
+                witness == Some(pair[side]) && self.protocol.read(&after[side].state).finished
+            };
+            finishes(0) || finishes(1)
+        };
+
+        let is_far = self.n as usize > PREFETCH_ABOVE / 2;
+        let lulls = self.lulls();
+        if let Some((hot, _)) = lulls {
+            hot.warm(pairs);
+        }
+        let mut position = 0;
+        let stopped_after = loop {
+            if let Some((hot, table)) = lulls {
+                position += hot.run_quiet(table, &pairs[position..]);
+            } else if let Some(ahead) = pairs.get(position + LOOKAHEAD).filter(|_| is_far) {
+                ahead.iter().for_each(|&node| self.cells.prefetch(node));
+            }
+            if position == pairs.len() {
+                break None;
+            }
+            position += 1;
+            if in_full(position - 1) {
+                break Some(position);
+            }
+        };
+        Applied {
+            stopped_after,
+            last_change: last_changed.map_or(0, |position| index(position) + 1),
+        }
+    }
+}
+
+impl<P: Protocol> Nodes<P::State> for Packed<P> {
+    fn count(&self) -> u32 {
+        self.n
+    }
+
+    fn get(&self, node: u32) -> Slot<P::State> {
+        self.load(node)
+    }
+
+    fn set(&mut self, node: u32, slot: Slot<P::State>) {
+        self.store(node, &slot);
+    }
+}
+
+impl<P: Protocol> Population<P> for Packed<P> {
+    fn fill(&mut self, nodes: Range<u32>, slot: Slot<P::State>) {
+        self.fill_shared(nodes, &slot);
+    }
+
+    fn run(
+        &mut self,
+        rules: &Rules<P>,
+        schedule: &mut Schedule,
+        exchanges: Range<u64>,
+        witness: Option<u32>,
+    ) -> Progress {
+        let mut progress = Progress { done: exchanges.start, last_change: 0 };
+        while progress.done < exchanges.end {
+            let first = progress.done;
+            let pairs = schedule.pairs(first..exchanges.end);
+            let applied = self.apply(rules, pairs, &|position| first + position as u64, witness);
+            progress.done += applied.stopped_after.unwrap_or(pairs.len()) as u64;
+            progress.last_change = progress.last_change.max(applied.last_change);
+            if applied.stopped_after.is_some() {
+                break;
+            }
+        }
+        progress
+    }
+}

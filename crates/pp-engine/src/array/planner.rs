@@ -1,0 +1,143 @@
+//! Splits a window of exchanges into conflict-free blocks.
+//!
+//! An exchange joins the first block if no earlier exchange of the window touches either of its
+//! nodes. The others, a few per cent, are deferred in order and split again in the same way, until
+//! few enough are left to run one by one. So no node is in a block twice, and each node's
+//! exchanges keep their order. Nodes are marked in a bitmap by their low bits: two nodes that
+//! share a bit only defer an exchange needlessly.
+//!
+//! A plan depends on no state, so threads plan different windows at once.
+
+use std::ops::Range;
+
+use crate::schedule::{Pair, Schedule};
+
+/// Bits of the map for each exchange that it marks. More bits defer fewer exchanges.
+const BITS_PER_EXCHANGE: usize = 64;
+
+/// A remainder of at most this many exchanges is not worth a barrier.
+const SHORT: usize = 256;
+
+/// Exchanges, each with its position in the window.
+#[derive(Default)]
+pub(crate) struct Exchanges {
+    pub pairs: Vec<Pair>,
+    pub positions: Vec<u32>,
+}
+
+impl Exchanges {
+    fn clear(&mut self) {
+        self.pairs.clear();
+        self.positions.clear();
+    }
+
+    #[inline]
+    fn push(&mut self, pair: Pair, position: u32) {
+        self.pairs.push(pair);
+        self.positions.push(position);
+    }
+}
+
+/// A window's exchanges in an order that gives the same result as the scheduler's.
+#[derive(Default)]
+pub(crate) struct Plan {
+    /// The exchanges that the plan covers.
+    pub window: Range<u64>,
+    /// The blocks, one after another.
+    pub ordered: Exchanges,
+    /// Where each block ends in `ordered`.
+    block_ends: Vec<usize>,
+    /// What is left to run one by one, after the blocks.
+    pub remainder: Exchanges,
+    /// Whether the window's last exchange is the witness's.
+    pub ends_with_witness: bool,
+    spare: Exchanges,
+    touched: Vec<u64>,
+}
+
+impl Plan {
+    /// Plans `window`, or its part up to and including the first exchange of `witness`.
+    pub fn make(&mut self, schedule: &mut Schedule, window: Range<u64>, witness: Option<u32>) {
+        self.ordered.clear();
+        self.remainder.clear();
+        self.block_ends.clear();
+        self.ends_with_witness = false;
+
+        self.clear_marks((window.end - window.start) as usize);
+        let mut next = window.start;
+        while next < window.end && !self.ends_with_witness {
+            let mut pairs = schedule.pairs(next..window.end);
+            if let Some(position) = witness.and_then(|node| first_exchange_of(node, pairs)) {
+                pairs = &pairs[..=position];
+                self.ends_with_witness = true;
+            }
+            let first = (next - window.start) as u32;
+            self.split(pairs, |index| first + index as u32);
+            next += pairs.len() as u64;
+        }
+        self.window = window.start..next;
+        self.block_ends.push(self.ordered.pairs.len());
+
+        while self.remainder.pairs.len() > SHORT {
+            let mut deferred = std::mem::take(&mut self.spare);
+            std::mem::swap(&mut deferred, &mut self.remainder);
+            self.remainder.clear();
+            self.clear_marks(deferred.pairs.len());
+            self.split(&deferred.pairs, |index| deferred.positions[index]);
+            self.block_ends.push(self.ordered.pairs.len());
+            self.spare = deferred;
+        }
+    }
+
+    /// The blocks, as ranges of `ordered`, in the order in which they must run.
+    pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = [0].into_iter().chain(self.block_ends.iter().copied());
+        starts.zip(&self.block_ends).map(|(start, &end)| start..end)
+    }
+
+    fn clear_marks(&mut self, exchanges: usize) {
+        self.touched.clear();
+        self.touched.resize((exchanges * BITS_PER_EXCHANGE / 64).next_power_of_two(), 0);
+    }
+
+    /// Adds each exchange to the current block or to the remainder.
+    fn split(&mut self, pairs: &[Pair], position: impl Fn(usize) -> u32) {
+        const BATCH: usize = 256;
+        let mask = self.touched.len() - 1;
+        let touched = &mut self.touched[..=mask];
+        let mut was_marked = |node: u32| {
+            let word = &mut touched[(node as usize / 64) & mask];
+            let before = *word;
+            *word = before | 1 << (node % 64);
+            *word == before
+        };
+        for (batch, pairs) in pairs.chunks(BATCH).enumerate() {
+            // Conflicts are noted without a branch, and the runs between them copied whole.
+            let (mut conflicts, mut count) = ([0u8; BATCH], 0);
+            for (index, &[u, v]) in pairs.iter().enumerate() {
+                conflicts[count % BATCH] = index as u8;
+                count += usize::from(was_marked(u) | was_marked(v));
+            }
+            let first = batch * BATCH;
+            let mut run_start = 0;
+            for end in
+                conflicts[..count].iter().map(|&index| usize::from(index)).chain([pairs.len()])
+            {
+                self.ordered.pairs.extend_from_slice(&pairs[run_start..end]);
+                self.ordered.positions.extend((first + run_start..first + end).map(&position));
+                if let Some(&pair) = pairs.get(end) {
+                    self.remainder.push(pair, position(first + end));
+                }
+                run_start = end + 1;
+            }
+        }
+    }
+}
+
+fn first_exchange_of(node: u32, pairs: &[Pair]) -> Option<usize> {
+    // `contains` is vectorised, and nearly always says no.
+    pairs
+        .as_flattened()
+        .contains(&node)
+        .then(|| pairs.iter().position(|pair| pair.contains(&node)))?
+}

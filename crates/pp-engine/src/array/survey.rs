@@ -1,0 +1,97 @@
+//! Passes over a whole population: its census, its digest, and whether it is silent.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use pp_core::adversary::{Nodes, Slot};
+use pp_core::{Ending, Protocol};
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{pack, unpack};
+use crate::Census;
+
+/// Cuts a range of nodes into pieces for threads.
+pub(super) fn pieces(nodes: Range<u32>) -> impl ParallelIterator<Item = Range<u32>> {
+    const PIECE: u32 = 1 << 20;
+    (0..(nodes.end - nodes.start).div_ceil(PIECE)).into_par_iter().map(move |piece| {
+        let start = nodes.start + piece * PIECE;
+        start..nodes.end.min(start.saturating_add(PIECE))
+    })
+}
+
+pub(super) struct Survey<'a, P: Protocol> {
+    pub protocol: &'a P,
+    pub nodes: &'a (dyn Nodes<P::State> + Sync),
+    pub parallel: bool,
+}
+
+impl<P: Protocol> Survey<'_, P> {
+    fn fold<T: Default + Send>(
+        &self,
+        add: impl Fn(&mut T, u32, Slot<P::State>) + Sync,
+        merge: impl Fn(T, T) -> T + Send + Sync,
+    ) -> T {
+        let fold_piece = |piece: Range<u32>| {
+            let mut sum = T::default();
+            piece.for_each(|node| add(&mut sum, node, self.nodes.get(node)));
+            sum
+        };
+        let all = 0..self.nodes.count();
+        if self.parallel {
+            pieces(all).map(fold_piece).reduce(T::default, merge)
+        } else {
+            fold_piece(all)
+        }
+    }
+
+    pub fn census(&self) -> Census {
+        let add = |census: &mut Census, slot: Slot<P::State>, count| match slot.faulty {
+            true => census.corrupted += count,
+            false => census.add(self.protocol.read(&slot.state), count),
+        };
+        if self.protocol.ending() != Ending::Silence {
+            return self.fold(|census, _, slot| add(census, slot, 1), Census::merge);
+        }
+        let mut census = Census::default();
+        for (slot, count) in self.kinds() {
+            add(&mut census, slot, count);
+            if !slot.faulty {
+                census.states.push((self.protocol.pack(&slot.state), count));
+            }
+        }
+        census
+    }
+
+    /// The sum of a hash of each node's number and word, so that threads may add in any order.
+    pub fn digest(&self) -> u64 {
+        let add = |sum: &mut u64, node: u32, slot: Slot<P::State>| {
+            let word = pack(self.protocol, &slot).to_le_bytes();
+            *sum = sum.wrapping_add(xxh3_64_with_seed(&word, node.into()));
+        };
+        self.fold(add, u64::wrapping_add)
+    }
+
+    /// Whether no exchange can change an honest node, given that faulty nodes are stubborn.
+    pub fn is_silent(&self) -> bool {
+        let kinds = self.kinds();
+        kinds.iter().all(|(u, count)| {
+            kinds.iter().filter(|(v, _)| u != v || *count > 1).all(|(v, _)| {
+                let [u_changes, v_changes] = self.protocol.can_change(&u.state, &v.state);
+                (u.faulty || !u_changes) && (v.faulty || !v_changes)
+            })
+        })
+    }
+
+    /// Each kind of node that is present, with its count, in the order of their words.
+    fn kinds(&self) -> Vec<(Slot<P::State>, u64)> {
+        let add = |counts: &mut BTreeMap<u128, u64>, _, slot: Slot<P::State>| {
+            *counts.entry(pack(self.protocol, &slot)).or_default() += 1;
+        };
+        let counts = self.fold(add, |mut counts, more| {
+            more.into_iter().for_each(|(word, count)| *counts.entry(word).or_default() += count);
+            counts
+        });
+        counts.into_iter().map(|(word, count)| (unpack(self.protocol, word), count)).collect()
+    }
+}

@@ -1,0 +1,112 @@
+use std::sync::{Arc, OnceLock};
+
+use pp_core::adversary::{Adversary, Slot};
+use pp_core::{Opinion, Protocol, TrialKey};
+
+use crate::Trial;
+use crate::array::{self, LullTable};
+
+/// An engine that keeps one state per node. All give the same bits for the same key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Plain structs, one exchange after another: the yardstick for the others.
+    Reference,
+    /// Packed states, on the calling thread.
+    Serial,
+    /// Packed states, in conflict-free blocks on the current rayon pool.
+    Blocks,
+}
+
+/// Why an experiment or a trial was refused. The text names the cause and the mend.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct EngineError(pub(crate) String);
+
+/// A protocol, a population and perhaps an adversary: all that its trials have in common.
+pub struct Experiment<P: Protocol> {
+    pub(crate) protocol: Arc<P>,
+    pub(crate) groups: Vec<(Slot<P::State>, u32)>,
+    pub(crate) n: u32,
+    pub(crate) adversary: Option<Adversary<P>>,
+    pub(crate) limit: u64,
+    pub(crate) table: OnceLock<Arc<LullTable>>,
+}
+
+impl<P: Protocol> Experiment<P> {
+    /// `a` nodes with input A and `b` with input B.
+    pub fn majority(protocol: P, a: u64, b: u64) -> Result<Self, EngineError> {
+        let mut groups = [(protocol.initial(Opinion::A), a), (protocol.initial(Opinion::B), b)];
+        // With the larger group first, swapping the inputs mirrors a trial node for node.
+        groups.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        Self::new(protocol, groups)
+    }
+
+    /// A population given as states, each with its number of nodes.
+    pub fn new(
+        protocol: P,
+        groups: impl IntoIterator<Item = (P::State, u64)>,
+    ) -> Result<Self, EngineError> {
+        Self::with_stubborn(protocol, groups, [])
+    }
+
+    /// A population with faulty nodes that always show one state, and need no adversary.
+    pub fn with_stubborn(
+        protocol: P,
+        honest: impl IntoIterator<Item = (P::State, u64)>,
+        stubborn: impl IntoIterator<Item = (P::State, u64)>,
+    ) -> Result<Self, EngineError> {
+        let mark = |faulty| move |(state, count)| (Slot { state, faulty }, count);
+        let groups: Vec<(_, u64)> = honest
+            .into_iter()
+            .map(mark(false))
+            .chain(stubborn.into_iter().map(mark(true)))
+            .collect();
+        let total: u128 = groups.iter().map(|(_, count)| u128::from(*count)).sum();
+        let n = u32::try_from(total).ok().filter(|n| *n >= 2).ok_or_else(|| {
+            EngineError(format!(
+                "the array engines hold from 2 to {} nodes, not {total}; change n",
+                u32::MAX
+            ))
+        })?;
+        if protocol.state_bits() > 127 {
+            return Err(EngineError(format!(
+                "a state takes {} bits, and 127 is the limit; pack it more tightly",
+                protocol.state_bits()
+            )));
+        }
+        Ok(Self {
+            protocol: Arc::new(protocol),
+            groups: groups.into_iter().map(|(slot, count)| (slot, count as u32)).collect(),
+            n,
+            adversary: None,
+            limit: u64::MAX,
+            table: OnceLock::new(),
+        })
+    }
+
+    /// Sets the adversary. Against one, a protocol that ends in silence never ends, since a faulty
+    /// node may always do something new: give it a [`limit`](Self::limit).
+    #[must_use]
+    pub fn adversary(mut self, adversary: Adversary<P>) -> Self {
+        self.adversary = Some(adversary);
+        self
+    }
+
+    /// Cuts every trial after this many exchanges.
+    #[must_use]
+    pub fn limit(mut self, exchanges: u128) -> Self {
+        self.limit = u64::try_from(exchanges).unwrap_or(u64::MAX);
+        self
+    }
+
+    /// The bytes that `engine` keeps for each node.
+    pub fn bytes_per_node(&self, engine: Engine) -> u64 {
+        array::bytes_per_node(&*self.protocol, engine)
+    }
+
+    /// Allocates the population of one trial, and lets the adversary make its opening move.
+    pub fn start(&self, engine: Engine, key: TrialKey) -> Result<Trial<P>, EngineError> {
+        Trial::start(self, engine, key)
+    }
+}

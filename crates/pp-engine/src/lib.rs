@@ -1,0 +1,39 @@
+//! Engines that run any population protocol against any adversary.
+//!
+//! An [`Experiment`] is a protocol, a population and perhaps an adversary. It starts any number of
+//! trials, each fixed by its [`TrialKey`](pp_core::TrialKey), and each a [`Simulation`].
+//!
+//! ```
+//! use pp_core::TrialKey;
+//! use pp_core::constants::{Constants, Overrides, Profile};
+//! use pp_core::protocols::Scfd;
+//! use pp_engine::{Engine, Experiment, Simulation, Status};
+//!
+//! // Symmetric-C-Full-D finds a majority of one.
+//! let constants = Constants::scfd(101, Profile::Practical, &Overrides::default())?;
+//! let experiment = Experiment::majority(Scfd::new(&constants)?, 51, 50)?;
+//! let key = TrialKey::new(1, "tutorial", 0);
+//!
+//! let mut trial = experiment.start(Engine::Serial, key)?;
+//! assert_eq!(trial.run(), Status::Ended);
+//! assert_eq!(trial.census().decided_a, 101);
+//!
+//! // Every array engine gives the same bits.
+//! let mut again = experiment.start(Engine::Blocks, key)?;
+//! again.run();
+//! assert_eq!((again.interactions(), again.digest()), (trial.interactions(), trial.digest()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#[doc(hidden)]
+pub mod bench;
+
+mod array;
+mod experiment;
+mod memory;
+mod schedule;
+mod simulation;
+
+pub use array::Trial;
+pub use experiment::{Engine, EngineError, Experiment};
+pub use simulation::{Census, Simulation, Status};
