@@ -26,11 +26,12 @@ pub mod adversary;
 pub mod constants;
 pub mod lull;
 pub mod protocols;
+pub mod rules;
 
 mod opinion;
 mod protocol;
 mod random;
 
 pub use opinion::Opinion;
-pub use protocol::{Branch, Ending, Protocol, Reading};
+pub use protocol::{Branch, Ending, Outcomes, Protocol, Reading};
 pub use random::{Coins, STREAM_VERSION, TrialKey};

@@ -43,13 +43,15 @@ pub trait Protocol: Send + Sync + 'static {
         Ending::AllFinished
     }
 
-    /// Whether an exchange of `u` with `v`, in this order, has a chance to change `u`, and `v`.
+    /// The ways in which an exchange of `u` with `v` can end, each with its chance. What the
+    /// chances leave over changes nothing.
     ///
-    /// Only [`Ending::Silence`] asks. The default is right for deterministic protocols; a
-    /// randomised one must answer for itself.
-    fn can_change(&self, u: &Self::State, v: &Self::State) -> [bool; 2] {
-        let (new_u, new_v) = self.exchange(*u, *v, &mut Coins::new(0, 0));
-        [new_u != *u, new_v != *v]
+    /// [`Ending::Silence`] and the `counts` engine need this. The default is right for a
+    /// deterministic exchange, and says `None`, for unknown, if the exchange draws coins.
+    fn outcomes(&self, u: Self::State, v: Self::State) -> Option<Outcomes<Self::State>> {
+        let coins = &mut Coins::new(0, 0);
+        let results = self.exchange(u, v, coins);
+        (!coins.were_drawn()).then(|| vec![(results.into(), 1.0)])
     }
 
     /// One whole exchange between honest nodes: both tick, then both act at once.
@@ -81,6 +83,9 @@ pub trait Protocol: Send + Sync + 'static {
     /// partners as [`Encounter::CountFirst`] and `seen[1]` as [`Encounter::CountSecond`].
     fn catch_up(&self, _node: &mut Self::State, _ticks: u32, _seen: [u32; 2]) {}
 }
+
+/// Pairs of new states, each with its chance.
+pub type Outcomes<S> = Vec<([S; 2], f64)>;
 
 /// When a trial is over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -70,6 +70,10 @@ impl Coins {
         Self { key, occasion, generator: None }
     }
 
+    pub(crate) fn were_drawn(&self) -> bool {
+        self.generator.is_some()
+    }
+
     /// 64 fair bits.
     pub fn bits(&mut self) -> u64 {
         self.generator

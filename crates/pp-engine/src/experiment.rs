@@ -1,6 +1,6 @@
 use std::sync::{Arc, OnceLock};
 
-use pp_core::adversary::{Adversary, Slot};
+use pp_core::adversary::{Adversary, Slot, Tactic};
 use pp_core::{Opinion, Protocol, TrialKey};
 
 use crate::Trial;
@@ -56,19 +56,9 @@ impl<P: Protocol> Experiment<P> {
         honest: impl IntoIterator<Item = (P::State, u64)>,
         stubborn: impl IntoIterator<Item = (P::State, u64)>,
     ) -> Result<Self, EngineError> {
-        let mark = |faulty| move |(state, count)| (Slot { state, faulty }, count);
-        let groups: Vec<(_, u64)> = honest
-            .into_iter()
-            .map(mark(false))
-            .chain(stubborn.into_iter().map(mark(true)))
-            .collect();
-        let total: u128 = groups.iter().map(|(_, count)| u128::from(*count)).sum();
-        let n = u32::try_from(total).ok().filter(|n| *n >= 2).ok_or_else(|| {
-            EngineError(format!(
-                "the array engines hold from 2 to {} nodes, not {total}; change n",
-                u32::MAX
-            ))
-        })?;
+        let groups = slots(honest, stubborn);
+        let counts = groups.iter().map(|(_, count)| *count);
+        let n = check_size("the array engines hold", counts, u32::MAX.into())? as u32;
         if protocol.state_bits() > 127 {
             return Err(EngineError(format!(
                 "a state takes {} bits, and 127 is the limit; pack it more tightly",
@@ -109,4 +99,39 @@ impl<P: Protocol> Experiment<P> {
     pub fn start(&self, engine: Engine, key: TrialKey) -> Result<Trial<P>, EngineError> {
         Trial::start(self, engine, key)
     }
+}
+
+/// Groups of honest and of faulty nodes, in one list.
+pub(crate) fn slots<S>(
+    honest: impl IntoIterator<Item = (S, u64)>,
+    faulty: impl IntoIterator<Item = (S, u64)>,
+) -> Vec<(Slot<S>, u64)> {
+    let mark = |faulty| move |(state, count)| (Slot { state, faulty }, count);
+    honest.into_iter().map(mark(false)).chain(faulty.into_iter().map(mark(true))).collect()
+}
+
+/// The number of nodes in all, if the engine that `holds` them can.
+pub(crate) fn check_size(
+    holds: &str,
+    counts: impl IntoIterator<Item = u64>,
+    most: u64,
+) -> Result<u64, EngineError> {
+    let total: u128 = counts.into_iter().map(u128::from).sum();
+    let n = u64::try_from(total).ok().filter(|n| (2..=most).contains(n));
+    n.ok_or_else(|| EngineError(format!("{holds} from 2 to {most} nodes, not {total}; change n")))
+}
+
+/// The honest holders of A and of B that a tactic with a budget of `f` leaves, and its nodes.
+pub(crate) fn corrupted_inputs(
+    mut holders: [u64; 2],
+    tactic: &dyn Tactic,
+    f: u64,
+) -> ([u64; 2], u64) {
+    let mut corrupted = 0;
+    for target in [tactic.majority(), tactic.majority().opposite()] {
+        let taken = holders[target as usize].min(f - corrupted);
+        holders[target as usize] -= taken;
+        corrupted += taken;
+    }
+    (holders, corrupted)
 }

@@ -29,11 +29,20 @@
 pub mod bench;
 
 mod array;
+mod counts;
 mod experiment;
 mod memory;
+mod phases;
+mod sample;
 mod schedule;
 mod simulation;
+mod snapshot;
 
 pub use array::Trial;
+pub use counts::Counts;
 pub use experiment::{Engine, EngineError, Experiment};
+pub use phases::Phases;
 pub use simulation::{Census, Simulation, Status};
+
+/// The most nodes that [`Counts`] and [`Phases`] hold.
+pub const MAX_NODES: u64 = 1_000_000_000_000_000_000;

@@ -4,14 +4,25 @@ use pp_core::{Branch, Opinion, Reading};
 
 /// One trial under way, on any engine.
 ///
-/// How the work is cut into calls of [`advance`](Self::advance), and what is read or saved between
+/// How the work is cut into calls, and what is read or saved between
 /// them, never changes the trial.
 pub trait Simulation: Send {
     /// Runs until the trial is over or has reached `until` exchanges.
     ///
     /// The array engines stop exactly there. An engine that works in larger steps finishes its
     /// step, but never passes the trial's end or its limit.
-    fn advance(&mut self, until: u128) -> Status;
+    fn advance(&mut self, until: u128) -> Status {
+        loop {
+            let status = self.advance_briefly(until);
+            if status != Status::Running || self.interactions() >= until {
+                return status;
+            }
+        }
+    }
+
+    /// Like [`advance`](Self::advance), but returns early after a bounded amount of work, some
+    /// milliseconds' worth, so that the caller can show progress or stop.
+    fn advance_briefly(&mut self, until: u128) -> Status;
 
     /// The exchanges so far. Once the trial has ended, the number of the exchange that ended it.
     /// A trial that ends in silence may run on before it notices, so this can step back then.
@@ -43,7 +54,7 @@ pub trait Simulation: Send {
 }
 
 /// Where a trial stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Status {
     /// It can go on.
@@ -126,4 +137,10 @@ impl Census {
             self.clocks = Some((low.min(slowest), high.max(fastest)));
         }
     }
+}
+
+/// The digest of an engine that keeps only counts.
+pub(crate) fn digest_of_counts(counts: impl IntoIterator<Item = u64>) -> u64 {
+    let bytes: Vec<u8> = counts.into_iter().flat_map(u64::to_le_bytes).collect();
+    xxhash_rust::xxh3::xxh3_64(&bytes)
 }

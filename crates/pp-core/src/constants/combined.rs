@@ -27,6 +27,16 @@ pub struct CombinedConstants {
 }
 
 impl CombinedConstants {
+    /// The bits in a node's state, also for constants that are too large to run on an array.
+    pub fn state_bits(&self) -> u32 {
+        let input_and_decisions = 5;
+        self.acpd.clock_bits(self.max_phases)
+            + self.acpd.register_bits()
+            + self.scfd.register_bits()
+            + super::width(2 * self.poll_samples)
+            + input_and_decisions
+    }
+
     /// Resolves the constants. `gamma` overrides acpd's γ alone; other overrides reach both parts.
     pub fn new(n: u64, profile: Profile, overrides: &Overrides) -> Result<Self, ConstantsError> {
         overrides.check_keys("combined")?;

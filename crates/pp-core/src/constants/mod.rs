@@ -20,6 +20,16 @@ pub enum Profile {
     Paper,
 }
 
+impl Profile {
+    /// The name on the command line and in records.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Practical => "practical",
+            Self::Paper => "paper",
+        }
+    }
+}
+
 /// Why constants were refused. The text names the cause and the mend.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -122,6 +132,25 @@ impl Constants {
         Self::resolve(ln_n, profile, Defaults::scfd(n, profile), overrides)
     }
 
+    /// The bits in a node's state, also for constants that are too large to run on an array.
+    pub fn state_bits(&self) -> u32 {
+        self.clock_bits(self.max_phases) + self.register_bits()
+    }
+
+    fn clock_bits(&self, phases: u64) -> u32 {
+        width(self.phase_length - 1) + width(phases + 1)
+    }
+
+    /// Three values, a flag and two probes.
+    pub(crate) fn register_bits(&self) -> u32 {
+        7 + 2 * width(self.probe_ceiling())
+    }
+
+    /// The count at which a probe has passed both thresholds, and stops.
+    pub(crate) fn probe_ceiling(&self) -> u64 {
+        (self.sigma2.ceil() as u64).max(self.sigma1 as u64 + 1).min(self.psi)
+    }
+
     /// The kind of phase number `phase`, counted from 1.
     #[inline]
     pub fn phase_kind(&self, phase: u64) -> PhaseKind {
@@ -203,6 +232,11 @@ impl PhaseKind {
 fn least_proved_c(phases: u64, ln_n: f64) -> f64 {
     let ratio = phases as f64 / ln_n;
     108.0 * ratio * ratio
+}
+
+/// The bits that hold every number from 0 to `largest`.
+pub(crate) fn width(largest: u64) -> u32 {
+    u64::BITS - largest.leading_zeros()
 }
 
 fn ln(n: u64) -> Result<f64, ConstantsError> {

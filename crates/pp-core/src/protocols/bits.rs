@@ -1,12 +1,8 @@
 //! Packing fields of computed widths into one word.
 
 use crate::Opinion;
+pub(super) use crate::constants::width;
 use crate::opinion::{code, from_code};
-
-/// The bits that hold every number from 0 to `largest`.
-pub(super) fn width(largest: u64) -> u32 {
-    u64::BITS - largest.leading_zeros()
-}
 
 /// A stack of bit fields: they come out in the reverse of the order in which they went in.
 #[derive(Clone, Copy, Default)]

@@ -36,8 +36,8 @@ impl DecisionCheck {
         // A threshold past `u32` saturates, and ψ, which fits, never reaches it either way.
         let at_most = constants.sigma1.floor() as u32;
         let at_least = constants.sigma2.ceil() as u32;
-        let psi = u32::try_from(constants.psi).unwrap_or(u32::MAX);
-        Self { at_most, at_least, ceiling: at_least.max(at_most.saturating_add(1)).min(psi) }
+        let ceiling = u32::try_from(constants.probe_ceiling()).unwrap_or(u32::MAX);
+        Self { at_most, at_least, ceiling }
     }
 
     pub fn probe_bits(&self) -> u32 {

@@ -47,8 +47,7 @@ pub(super) fn read<P: Protocol>(
     input.read_exact(bytemuck::bytes_of_mut(&mut numbers))?;
     let [version, n, bytes, marks @ ..] = numbers.map(u64::from_le);
     if [version, n, bytes] != heading(protocol, nodes.count()) {
-        let cause = "the checkpoint is of another format or another experiment";
-        return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
+        return Err(crate::snapshot::foreign());
     }
     // `take` keeps the buffer from reading into whatever the caller stored next.
     let mut input = BufReader::with_capacity(1 << 16, input.take(n * bytes));

@@ -77,8 +77,10 @@ impl<P: Protocol> Survey<'_, P> {
         let kinds = self.kinds();
         kinds.iter().all(|(u, count)| {
             kinds.iter().filter(|(v, _)| u != v || *count > 1).all(|(v, _)| {
-                let [u_changes, v_changes] = self.protocol.can_change(&u.state, &v.state);
-                (u.faulty || !u_changes) && (v.faulty || !v_changes)
+                let keeps = |slot: &Slot<P::State>, new| slot.faulty || slot.state == new;
+                self.protocol.outcomes(u.state, v.state).is_some_and(|outcomes| {
+                    outcomes.into_iter().all(|([x, y], _)| keeps(u, x) && keeps(v, y))
+                })
             })
         })
     }

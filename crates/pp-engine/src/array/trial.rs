@@ -16,6 +16,9 @@ use super::{Population, Rules, checkpoint};
 use crate::schedule::{Backend, Schedule};
 use crate::{Census, Engine, EngineError, Experiment, Simulation, Status};
 
+/// The exchanges of one brief advance, for each thread.
+const BRIEF: u64 = 1 << 21;
+
 /// One trial on an array engine. Run it through [`Simulation`].
 pub struct Trial<P: Protocol> {
     rules: Rules<P>,
@@ -159,8 +162,10 @@ impl<P: Protocol> Trial<P> {
 }
 
 impl<P: Protocol> Simulation for Trial<P> {
-    fn advance(&mut self, until: u128) -> Status {
+    fn advance_briefly(&mut self, until: u128) -> Status {
+        let threads = if self.engine == Engine::Blocks { rayon::current_num_threads() } else { 1 };
         let until = u64::try_from(until).unwrap_or(u64::MAX).min(self.limit);
+        let until = until.min(self.done.saturating_add(BRIEF * threads as u64));
         while self.status == Status::Running && self.done < until {
             let mut stop = until.min(self.next_look);
             let witness = (!self.ends_in_silence()).then_some(self.witness);
@@ -211,8 +216,7 @@ impl<P: Protocol> Simulation for Trial<P> {
         let [done, last_change, next_look, budget, ended] =
             checkpoint::read(&*self.rules.protocol, &mut *self.nodes, input)?;
         if done > self.limit || last_change > done || next_look < done {
-            let cause = "the checkpoint's counts of exchanges do not fit this experiment";
-            return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
+            return Err(crate::snapshot::foreign());
         }
         (self.done, self.last_change, self.next_look) = (done, last_change, next_look);
         (self.witness, self.noisy_at) = (0, None);

@@ -1,0 +1,37 @@
+use rand::Rng;
+
+use super::{exponential, ln_factorial_excess};
+
+/// The number of exchanges before the first that shares a node with an earlier one.
+///
+/// At least t exchanges are free of collisions with chance n! / (n − 2t)! / (n(n − 1))ᵗ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BatchLength {
+    n: u64,
+    /// ln((n + ½)² / n(n − 1)).
+    slope: f64,
+}
+
+impl BatchLength {
+    pub fn new(n: u64) -> Self {
+        Self { n, slope: 2.0 * libm::log1p(0.5 / n as f64) - libm::log1p(-1.0 / n as f64) }
+    }
+
+    /// Inverts the distribution, by a short walk from where its leading term puts the draw.
+    pub fn draw(&self, rng: &mut impl Rng) -> u64 {
+        let level = exponential(rng);
+        let reaches = |t: u64| {
+            t <= self.n / 2
+                && ln_factorial_excess(self.n - 2 * t, self.n) - t as f64 * self.slope <= level
+        };
+        let guess = 0.5 + (0.25 + 0.5 * level * self.n as f64).sqrt() - level / 6.0;
+        let mut length = (guess as u64).clamp(1, self.n / 2);
+        while length > 1 && !reaches(length) {
+            length -= 1;
+        }
+        while reaches(length + 1) {
+            length += 1;
+        }
+        length
+    }
+}
