@@ -109,12 +109,20 @@ impl Counts {
         trial::cheapest(&self.table, self.n, self.table.kinds.len(), 1.0).1
     }
 
-    /// Whether a population of this size has no configuration in which it could fall silent.
-    /// A false answer promises nothing.
+    /// Whether it is plain that no trial can fall silent. A false answer promises nothing.
     pub fn never_ends(&self) -> bool {
-        let kinds = self.table.kinds.len();
-        let reacts_with_itself = |kind| !self.table.changes(kind, kind).is_empty();
-        !self.ends_in_silence || (self.n > kinds as u64 && (0..kinds).all(reacts_with_itself))
+        let (table, kinds) = (&self.table, self.table.kinds.len());
+        let changes = |[u, v]: [u16; 2]| table.changes(u.into(), v.into());
+        let reacts = |[u, v]: [u16; 2]| !changes([u, v]).is_empty() || !changes([v, u]).is_empty();
+        let pairs = || table.reactions.iter().map(|reaction| reaction.pair);
+        let is_present = |[u, v]: [u16; 2]| {
+            self.start[usize::from(u)] > 0 && self.start[usize::from(v)] > u64::from(u == v)
+        };
+        let is_crowded = self.n > kinds as u64 && (0..kinds as u16).all(|kind| reacts([kind; 2]));
+        // Two nodes that have just changed can always change again.
+        let is_restless =
+            pairs().any(is_present) && pairs().flat_map(changes).all(|change| reacts(change.to));
+        !self.ends_in_silence || is_crowded || is_restless
     }
 
     /// Starts one trial.

@@ -1,0 +1,34 @@
+//! `pp report`: tables and plots of stored sweeps.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use crate::failure::{Result, refuse};
+use crate::report;
+use crate::sweep::results::Results;
+
+/// Write one HTML file of tables and plots, with each figure also as SVG and CSV
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pp report results
+  pp report shard0 shard1 --out scaling.html")]
+pub struct Report {
+    #[arg(value_name = "DIR", required = true)]
+    directories: Vec<PathBuf>,
+    /// The page; the figures go to a folder beside it [default: report.html in the first DIR]
+    #[arg(long, value_name = "FILE.html")]
+    out: Option<PathBuf>,
+}
+
+impl Report {
+    pub fn execute(&self) -> Result<()> {
+        let results = Results::read(&self.directories)?;
+        if results.samples.iter().all(|sample| sample.results.is_empty()) {
+            refuse!("no trial has finished yet; run `pp sweep` first");
+        }
+        let path = self.out.clone().unwrap_or_else(|| self.directories[0].join("report.html"));
+        report::write(results, &path)?;
+        Ok(writeln!(io::stdout(), "{}", path.display())?)
+    }
+}

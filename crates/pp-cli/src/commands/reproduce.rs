@@ -1,0 +1,46 @@
+//! `pp reproduce`: the paper's claims, each with a verdict.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use crate::failure::Result;
+use crate::machine::{Machine, MachineArgs};
+use crate::reproduce::Reproduction;
+use crate::setting::expression::whole;
+use crate::sweep::Options;
+use crate::sweep::shard::Shard;
+
+/// Test the paper's claims, and write report.html and claims.json; running it again resumes
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pp reproduce --quick --out reproduction
+  pp reproduce --out reproduction --dry-run")]
+pub struct Reproduce {
+    /// The directory for the report, the specs and their trials
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Fewer trials and smaller sizes: a minute on two cores, in place of half an hour
+    #[arg(long)]
+    quick: bool,
+    /// Fixes every trial
+    #[arg(long, value_name = "S", default_value = "1", allow_hyphen_values = true)]
+    seed: String,
+    /// Print the size and cost of each sweep, and stop
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+impl Reproduce {
+    pub fn execute(&self) -> Result<()> {
+        let seed = whole("--seed", &self.seed, 0..=i64::MAX as u64)?;
+        let machine = Machine::new(&self.machine)?;
+        let options =
+            Options { machine, shard: Shard::WHOLE, wall_limit: None, checkpoint_every: 60.0 };
+        let run = Reproduction { directory: &self.out, is_quick: self.quick, seed };
+        let text = if self.dry_run { run.estimate(&options)? } else { run.run(&options)? };
+        Ok(io::stdout().write_all(text.as_bytes())?)
+    }
+}

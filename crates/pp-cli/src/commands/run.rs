@@ -1,0 +1,136 @@
+//! `pp run`: one setting, one or many trials.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::SettingArgs;
+use crate::failure::{Failure, Result, note, refuse};
+use crate::output::{Rows, fields};
+use crate::record::TrialResult;
+use crate::runner::{Job, MOST_TRIALS, Runner};
+use crate::setting::Plan;
+use crate::setting::expression::{evaluate, whole};
+use crate::summary::Summary;
+use crate::trace::Trace;
+use crate::{files, human, plot};
+
+/// A run that is expected to take longer than this many seconds says so first.
+const LONG: f64 = 120.0;
+
+/// Run one setting, for one or many trials
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pp run --protocol acpd -n 2000 -f n/256 -d '8*f + 2*sqrt(n*ln(n))' --trials 10
+  pp run --protocol scfd -n 1001 -d 1 --seed 1 --plot trial.svg
+  pp run --protocol scfd --profile paper --engine phases -n '1e18 - 1' -d 1
+  pp run --protocol three-state -n 1e9 -d 1e6 --format jsonl")]
+pub struct Run {
+    /// Independent trials
+    #[arg(long, value_name = "K", default_value = "1", allow_hyphen_values = true)]
+    trials: String,
+    /// The number of the first trial, to run one of a sweep again
+    #[arg(
+        long,
+        visible_alias = "trial",
+        value_name = "K",
+        default_value = "0",
+        allow_hyphen_values = true
+    )]
+    first_trial: String,
+    /// Write the first trial's counts over parallel time
+    #[arg(long, value_name = "FILE.csv")]
+    trace: Option<PathBuf>,
+    /// Draw the first trial's counts over parallel time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// The parallel time between two samples of a trace [default: 12 samples a phase]
+    #[arg(long, value_name = "PARALLEL_TIME", allow_hyphen_values = true)]
+    trace_every: Option<String>,
+    #[command(flatten)]
+    common: SettingArgs,
+}
+
+impl Run {
+    pub fn execute(&self) -> Result<()> {
+        let trials = whole("--trials", &self.trials, 1..=MOST_TRIALS)?;
+        let first = whole("--first-trial", &self.first_trial, 0..=pp_engine::MAX_NODES)?;
+        let (plan, machine) = self.common.plan()?;
+        plan.check_feasible(&machine)?;
+        let trace = self.prepare_trace(&plan, first)?;
+        plan.tell_notes();
+        let job = Job::new(&plan, first..first + trials);
+        let expected = job.seconds() / trials.min(machine.threads as u64) as f64;
+        if expected > LONG {
+            note(format!(
+                "this may take about {}; `pp sweep` can stop and resume",
+                human::duration(expected)
+            ));
+        }
+
+        let mut summary = Summary::new(&plan)?;
+        let mut rows = Rows::new(self.common.format, BufWriter::new(io::stdout()), Vec::new());
+        if rows.is_some() {
+            self.common.tell_drawn_seed(&plan);
+        }
+        let runner =
+            Runner { trace: trace.as_ref(), prints: rows.is_some(), ..Runner::new(machine) };
+        let setting = plan.setting.fields();
+        let mut emit = |result: TrialResult| match &mut rows {
+            Some(rows) => {
+                Ok(rows.write(&[&setting, &fields(result)]).and_then(|()| rows.flush())?)
+            }
+            None => summary.add(&result),
+        };
+
+        // Results come in any order, and leave in trial order.
+        let (mut early, mut next, started) = (BTreeMap::new(), first, Instant::now());
+        let ended = runner.run(vec![job], |_, result| {
+            early.insert(result.trial, result);
+            while let Some(result) = early.remove(&next) {
+                emit(result)?;
+                next += 1;
+            }
+            Ok(())
+        });
+        let seconds = started.elapsed().as_secs_f64();
+        let printed = early.into_values().try_for_each(emit);
+        if let Some(trace) = &trace {
+            self.write_trace(&plan, trace)?;
+        }
+        io::stdout().write_all(summary.table(seconds).as_bytes())?;
+        ended.and(printed)
+    }
+
+    fn prepare_trace(&self, plan: &Plan, trial: u64) -> Result<Option<Trace>> {
+        let read = |text: &String| evaluate("--trace-every", text, &[("n", plan.population.n)]);
+        let every = self.trace_every.as_ref().map(read).transpose()?.map(|every| every.real());
+        match (&self.trace, &self.plot) {
+            (None, None) if every.is_some() => {
+                refuse!("--trace-every needs a trace; add --trace FILE.csv or --plot FILE.svg")
+            }
+            (None, None) => return Ok(None),
+            (trace, plot) if trace == plot => {
+                refuse!("--trace and --plot name one file; give each its own")
+            }
+            (_, Some(plot))
+                if plot.extension().is_some_and(|it| !it.eq_ignore_ascii_case("svg")) =>
+            {
+                refuse!("--plot writes SVG; name the file {}", plot.with_extension("svg").display())
+            }
+            _ => {}
+        }
+        self.trace.iter().chain(&self.plot).try_for_each(|path| files::reserve(path))?;
+        Ok(Some(Trace::new(plan, trial, every)))
+    }
+
+    fn write_trace(&self, plan: &Plan, trace: &Trace) -> Result<()> {
+        if let Some(path) = &self.trace {
+            let written = std::fs::File::create(path).and_then(|file| trace.csv(plan, file));
+            written.map_err(Failure::writing(path))?;
+        }
+        self.plot.iter().try_for_each(|path| files::write(path, plot::svg(&trace.figures(plan))?))
+    }
+}

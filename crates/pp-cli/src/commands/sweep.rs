@@ -1,0 +1,91 @@
+//! `pp sweep`: a grid of settings, into a directory.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use crate::failure::{Result, note, refuse, tell};
+use crate::human;
+use crate::machine::{Machine, MachineArgs, seconds};
+use crate::sweep::shard::Shard;
+use crate::sweep::spec::Spec;
+use crate::sweep::{self, Options};
+
+/// Run a grid of settings; running it again resumes
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+A spec:
+  seed = 1
+  trials = 50
+
+  [[grid]]                  # every combination; keys are the flags of `pp run`
+  protocol = [\"acpd\", \"scfd\"]
+  n = { from = 1e3, to = 1e5, factor = 10 }
+  f = \"n/256\"
+  d = \"8*f + 2*sqrt(n*ln(n))\"
+
+Examples:
+  pp sweep spec.toml --dry-run
+  pp sweep spec.toml --out results
+  pp sweep spec.toml --out results --shard 0/4 --wall-limit 2h")]
+pub struct Sweep {
+    #[arg(value_name = "SPEC.toml")]
+    spec: PathBuf,
+    /// The directory for the results
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Check the grid, print its size and cost, and stop
+    #[arg(long)]
+    dry_run: bool,
+    /// Run part I of N equally costly parts, counted from 0
+    #[arg(long, value_name = "I/N", default_value = "0/1", allow_hyphen_values = true)]
+    shard: String,
+    /// Record a trial as unfinished after this long, as 30s or 2h; a higher limit resumes it
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    wall_limit: Option<String>,
+    /// How often a long trial saves its state
+    #[arg(long, value_name = "TIME", default_value = "60s", allow_hyphen_values = true)]
+    checkpoint_every: String,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+impl Sweep {
+    pub fn execute(&self) -> Result<()> {
+        let options = Options {
+            machine: Machine::new(&self.machine)?,
+            shard: Shard::parse(&self.shard)?,
+            wall_limit: self
+                .wall_limit
+                .as_ref()
+                .map(|it| seconds("--wall-limit", it))
+                .transpose()?,
+            checkpoint_every: seconds("--checkpoint-every", &self.checkpoint_every)?,
+        };
+        let spec = Spec::read(&self.spec)?;
+        let folder = self.spec.parent().unwrap_or(Path::new(""));
+        let sweep = sweep::Sweep::new(&spec, folder, self.out.as_deref(), &options)?;
+        sweep.notes().iter().for_each(note);
+        if self.dry_run {
+            return Ok(writeln!(io::stdout(), "{}", sweep.estimate(self.out.as_deref())?)?);
+        }
+        let Some(out) = &self.out else {
+            refuse!("the results need a directory; add --out DIR, or --dry-run to see the cost");
+        };
+        let started = Instant::now();
+        let (ran, timed_out) = sweep.run(out)?;
+        if timed_out > 0 {
+            note(format!(
+                "{} hit --wall-limit; a higher limit resumes them",
+                human::several(timed_out, "trial")
+            ));
+        }
+        tell(format!(
+            "ran {} in {}; next: pp report {2}, or pp export {2}",
+            human::several(ran, "trial"),
+            human::duration(started.elapsed().as_secs_f64()),
+            out.display()
+        ));
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! The report of a sweep.
+
+pub mod curves;
+pub mod figures;
+pub mod page;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+use crate::failure::Result;
+use crate::human::{self, row};
+use crate::plot::Figure;
+use crate::sweep::results::{Results, Sample};
+use figures::{ALL, PLURALITY};
+use page::Page;
+
+/// Of one kind. A page with more is of no use, and the table still has every setting.
+const MOST_FIGURES: usize = 20;
+
+pub fn write(results: Results, path: &Path) -> Result<()> {
+    let mut page = Page::new(path, "Sweep report")?;
+    introduce(&mut page, &results);
+    let samples = pooled(results.samples);
+
+    let (times, fits) = figures::times(&samples);
+    if !times.is_empty() {
+        page.section("Parallel time");
+        page.paragraph(
+            "Quantiles are of all trials, failed ones too; an unfinished trial counts with the time \
+             at which it was cut. The exponent k is the least-squares slope of ln(median time) on \
+             ln ln n, with Student's 95% interval. It describes these sizes, and proves no bound.",
+        );
+        show(&mut page, "time", &times)?;
+        page.table(&fits);
+    }
+    let criteria = [("", ALL), ("plurality-", PLURALITY)];
+    for name in ["d", "f"] {
+        let groups = criteria.map(|(prefix, it)| (prefix, figures::successes(&samples, name, it)));
+        if !groups[0].1.is_empty() {
+            page.section(&format!("Success against {name}"));
+            page.paragraph("An unfinished trial counts as a failure.");
+        }
+        for (prefix, figures) in groups {
+            show(&mut page, &format!("{prefix}success-{name}"), &figures)?;
+        }
+    }
+    for (prefix, criterion) in criteria {
+        let (figures, rows) = figures::thresholds(&samples, criterion);
+        if rows.len() > 1 {
+            page.section(&format!("Thresholds: {}", criterion.words));
+            page.paragraph(
+                "The d at which the share of successes passes one half, interpolated in the grid. The \
+                 interval reaches to the nearest values of d whose own 95% intervals exclude one half, \
+                 or else to the grid's ends. No protocol can do with less than d = 2f (Lemma 1).",
+            );
+            show(&mut page, &format!("{prefix}threshold"), &figures)?;
+            page.table(&rows);
+        }
+    }
+    page.section("Every setting");
+    page.table(&table(&samples));
+    page.section("Specs");
+    results.specs.iter().for_each(|spec| page.code(spec));
+    page.finish()
+}
+
+fn introduce(page: &mut Page, results: &Results) {
+    let all = || results.samples.iter().flat_map(|sample| &sample.results);
+    let seeds: BTreeSet<_> =
+        results.samples.iter().map(|it| it.setting().seed.to_string()).collect();
+    page.paragraph(&format!(
+        "{} of {}: {}. Seed {}. Run by {}.",
+        human::several(all().count() as u64, "trial"),
+        human::several(results.samples.len() as u64, "setting"),
+        outcomes(all()),
+        Vec::from_iter(seeds).join(", "),
+        results.origins.join("; "),
+    ));
+    if results.missing() > 0 {
+        let missing = human::several(results.missing(), "trial");
+        page.line(&[page::Span::Strong(format!("The sweep is incomplete by {missing}."))]);
+    }
+    if results.samples.iter().any(|sample| !sample.is_exact()) {
+        page.paragraph(
+            "Filled discs are exact runs. Open squares on dashed lines are from the phases engine, \
+             which models whole phases and is not exact.",
+        );
+    }
+}
+
+/// Joins the samples of one setting under different seeds, and drops the empty ones.
+fn pooled(samples: Vec<Sample>) -> Vec<Sample> {
+    let (mut pooled, mut places) = (Vec::<Sample>::new(), HashMap::new());
+    for sample in samples.into_iter().filter(|sample| !sample.results.is_empty()) {
+        let place = *places.entry(sample.entry.id.clone()).or_insert(pooled.len());
+        match pooled.get_mut(place) {
+            Some(known) => known.results.extend(sample.results),
+            None => pooled.push(sample),
+        }
+    }
+    pooled
+}
+
+fn show(page: &mut Page, name: &str, figures: &[Figure]) -> Result<()> {
+    for (number, figure) in (1..).zip(figures).take(MOST_FIGURES) {
+        page.figure(&format!("{name}-{number}"), figure)?;
+    }
+    if figures.len() > MOST_FIGURES {
+        let more = human::several((figures.len() - MOST_FIGURES) as u64, "more figure");
+        page.paragraph(&format!("Not drawn: {more} of this kind. The table has every setting."));
+    }
+    Ok(())
+}
+
+/// `18 correct, 12 wrong`.
+pub fn outcomes<'a>(results: impl IntoIterator<Item = &'a crate::record::TrialResult>) -> String {
+    let mut counts = BTreeMap::<_, u64>::new();
+    results.into_iter().for_each(|result| *counts.entry(result.outcome).or_default() += 1);
+    let words =
+        counts.into_iter().map(|(outcome, it)| format!("{} {}", human::count(it), outcome.name()));
+    words.collect::<Vec<_>>().join(", ")
+}
+
+pub fn table<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Vec<Vec<String>> {
+    let line = |sample: &Sample| {
+        let mut setting = sample.setting().describe();
+        for (key, text) in
+            sample.entry.typed.iter().filter(|(key, _)| !["d", "f"].contains(&key.as_str()))
+        {
+            setting += &format!(", {key}: {text}");
+        }
+        let engines: BTreeSet<_> = sample.results.iter().map(|it| it.engine.as_str()).collect();
+        let share = sample.success();
+        let [value, low, high] = [share.value, share.low, share.high].map(human::percent);
+        let success =
+            sample.setting().d.filter(|d| *d > 0).map(|_| format!("{value} ({low} to {high})"));
+        let engines = Vec::from_iter(engines).join(", ");
+        row![
+            setting,
+            engines,
+            outcomes(&sample.results),
+            success.unwrap_or_default(),
+            figures::interval(sample.time())
+        ]
+    };
+    let heading =
+        row!["setting", "engine", "trials", "correct (95% interval)", "median time (5% to 95%)"];
+    [heading].into_iter().chain(samples.into_iter().map(line)).collect()
+}

@@ -1,0 +1,135 @@
+//! A running trial's state on disk.
+//!
+//! A file is a line of JSON, the engine's own state, and the XXH3 hash of both as 8 little-endian
+//! bytes. It appears under its name only once it is whole.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use pp_engine::Simulation;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::failure::{Result, note};
+use crate::files;
+use crate::setting::Plan;
+
+const FORMAT: u32 = 1;
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Heading {
+    format: u32,
+    stream: u32,
+    seed: u64,
+    wall_seconds: f64,
+}
+
+pub struct Checkpoints {
+    folder: PathBuf,
+    /// The seconds between two checkpoints of a trial.
+    pub every: f64,
+    /// The trials that may have a file, so that the many short ones never ask the disk.
+    present: Mutex<HashSet<u64>>,
+}
+
+impl Checkpoints {
+    pub fn new(folder: PathBuf, every: f64) -> Self {
+        let names = fs::read_dir(&folder).into_iter().flatten().flatten().map(|it| it.file_name());
+        let trial = |name: std::ffi::OsString| name.to_str()?.split('.').nth(1)?.parse().ok();
+        Self { present: Mutex::new(names.filter_map(trial).collect()), folder, every }
+    }
+
+    fn path(&self, plan: &Plan, trial: u64) -> PathBuf {
+        self.folder.join(format!("{}.{trial}.checkpoint", plan.setting.id(plan.family)))
+    }
+
+    fn may_have(&self, trial: u64) -> bool {
+        self.present.lock().is_ok_and(|present| present.contains(&trial))
+    }
+
+    /// The trial at its checkpoint, with the seconds spent so far, or else at its start.
+    pub fn resume(
+        &self,
+        plan: &Plan,
+        trial: u64,
+        launch: impl Fn() -> Result<Box<dyn Simulation>>,
+    ) -> Result<(Box<dyn Simulation>, f64)> {
+        let path = self.may_have(trial).then(|| self.path(plan, trial));
+        if let Some(path) = path.filter(|path| path.exists()) {
+            let mut simulation = launch()?;
+            match File::open(&path).and_then(|file| restore(file, plan, &mut *simulation)) {
+                Ok(seconds) => return Ok((simulation, seconds)),
+                Err(cause) => note(format!("{}: {cause}; the trial starts again", path.display())),
+            }
+        }
+        Ok((launch()?, 0.0))
+    }
+
+    /// A failure costs only the checkpoint, so the trial goes on.
+    pub fn save(&self, plan: &Plan, trial: u64, simulation: &dyn Simulation, wall_seconds: f64) {
+        let path = self.path(plan, trial);
+        let (stream, seed) = (plan.setting.stream, plan.setting.seed);
+        let written = files::replace(&path, |file| {
+            let mut out = Hashing { out: file, hash: Xxh3::new() };
+            serde_json::to_writer(
+                &mut out,
+                &Heading { format: FORMAT, stream, seed, wall_seconds },
+            )?;
+            out.write_all(b"\n")?;
+            simulation.save(&mut out)?;
+            out.out.write_all(&out.hash.digest().to_le_bytes())
+        });
+        if let Err(cause) = written {
+            note(format!("cannot write {}: {cause}; the trial goes on without it", path.display()));
+        }
+        let _ = self.present.lock().map(|mut present| present.insert(trial));
+    }
+
+    /// Removes the files of a trial whose result is stored.
+    pub fn discard(&self, plan: &Plan, trial: u64) {
+        if self.may_have(trial) {
+            let path = self.path(plan, trial);
+            let _ = fs::remove_file(files::draft_of(&path));
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+fn restore(mut file: File, plan: &Plan, simulation: &mut dyn Simulation) -> io::Result<f64> {
+    let length = file.metadata()?.len().saturating_sub(8);
+    let (mut hashed, mut stored) = (Hashing { out: io::sink(), hash: Xxh3::new() }, [0; 8]);
+    io::copy(&mut BufReader::with_capacity(1 << 20, (&file).take(length)), &mut hashed)?;
+    file.read_exact(&mut stored)?;
+    if hashed.hash.digest().to_le_bytes() != stored {
+        return Err(io::Error::other("the checkpoint is damaged"));
+    }
+    file.rewind()?;
+    let (mut input, mut line) = (BufReader::new(file.take(length)), String::new());
+    input.read_line(&mut line)?;
+    let Heading { format, stream, seed, wall_seconds } = serde_json::from_str(&line)?;
+    if (format, stream, seed) != (FORMAT, plan.setting.stream, plan.setting.seed) {
+        return Err(io::Error::other("the checkpoint is of another format, stream or seed"));
+    }
+    simulation.restore(&mut input)?;
+    Ok(wall_seconds)
+}
+
+struct Hashing<W> {
+    out: W,
+    hash: Xxh3,
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes)?;
+        self.hash.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

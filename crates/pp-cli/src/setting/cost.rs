@@ -1,0 +1,140 @@
+//! What a trial is expected to cost, and whether it can be run at all.
+//!
+//! The figures are a fixed model and no measurement, so that `auto` and `--shard` choose alike on
+//! every machine. Changing one that moves `auto` between `counts` and the arrays changes what a
+//! seed gives, and so needs a new stream version.
+
+use pp_engine::{Counts, Engine};
+
+use super::Plan;
+use super::engine::{EngineChoice, Family};
+use super::model::Model;
+use crate::failure::{Result, refuse};
+use crate::human;
+use crate::machine::Machine;
+
+/// Months of one core's work.
+const MOST_EXCHANGES: f64 = 1e15;
+/// A run this long is refused at any n, since a small n does not make it a sensible one.
+const MOST_PARALLEL_TIME: f64 = 1e10;
+const MOST_SECONDS: f64 = 3e7;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cost {
+    /// Of a typical trial. For a rules file it is a guess.
+    pub parallel_time: f64,
+    /// Of a typical trial, on one core.
+    pub seconds: f64,
+    pub bytes: f64,
+}
+
+impl Cost {
+    pub(super) fn of_array(plan: &Plan) -> Self {
+        let (n, parallel_time) = (plan.population.n as f64, typical_time(plan));
+        let in_cache = match plan.model {
+            _ if plan.choice == EngineChoice::Array(Engine::Reference) => 30.0,
+            Model::Acpd(_) | Model::Scfd(_) => 3.5,
+            Model::Combined(_) => 5.0,
+            _ => 8.0,
+        };
+        let nanoseconds = in_cache + 5.0 * (libm::log10(n) - 6.0).max(0.0);
+        let per_node = plan.bytes_per_node().unwrap_or(plan.model.state_bits().div_ceil(8).into());
+        Self {
+            parallel_time,
+            seconds: 1e-9 * (5000.0 + n * (20.0 + parallel_time * nanoseconds)),
+            bytes: n * per_node as f64,
+        }
+    }
+
+    pub(super) fn of_counts(plan: &Plan, counts: &Counts) -> Self {
+        let (n, parallel_time) = (plan.population.n as f64, typical_time(plan));
+        // Once few exchanges change a node they are skipped, which faults may prevent for ever.
+        let busy = match plan.population.f {
+            0 => parallel_time.min(2.0 * libm::log(n)),
+            _ => parallel_time,
+        };
+        let seconds = 1e-9 * (1000.0 + n * busy * counts.cost_per_exchange());
+        Self { parallel_time, seconds, bytes: 0.0 }
+    }
+
+    pub(super) fn of_phases(plan: &Plan) -> Self {
+        let parallel_time = typical_time(plan);
+        let seconds = plan.model.clock().map_or(0.0, |(constants, _)| {
+            let phases = 2.0 * parallel_time / constants.phase_length as f64;
+            let resolutions = phases / (constants.gamma + 2) as f64;
+            1e-7 * (50.0 + 4.0 * phases + resolutions * (100.0 + 8.0 * constants.sigma1))
+        });
+        Self { parallel_time, seconds, bytes: 0.0 }
+    }
+}
+
+/// The parallel time by which every clock has run out, about.
+pub fn longest_time(plan: &Plan) -> Option<f64> {
+    let (constants, phases) = plan.model.clock()?;
+    Some(0.5 * phases as f64 * constants.phase_length as f64)
+}
+
+fn typical_time(plan: &Plan) -> f64 {
+    let (n, d) = (plan.population.n as f64, plan.population.lead().max(1) as f64);
+    // The lead doubles in each cycle, from d or from the noise of the first.
+    let by_cycles = |constants: &pp_core::constants::Constants, lead: f64| {
+        let cycles = libm::log2(n / lead).ceil().clamp(1.0, constants.cycles as f64);
+        0.5 * cycles * (constants.gamma + 2) as f64 * constants.phase_length as f64
+    };
+    let time = match &plan.model {
+        _ if plan.is_judged_at_limit() => f64::INFINITY,
+        Model::Acpd(constants) => by_cycles(constants, d.max(0.5 * n.sqrt())),
+        Model::Scfd(constants) => by_cycles(constants, d),
+        Model::Combined(_) => longest_time(plan).unwrap_or_default(),
+        Model::ThreeState => 2.0 * libm::log(n),
+        Model::FourState => n / d * libm::log(n),
+        Model::Rules { .. } => 4.0 * libm::log(n),
+    };
+    time.min(plan.setting.max_time.unwrap_or(f64::INFINITY))
+}
+
+impl Plan {
+    /// Refuses, before anything is allocated, a trial that would not fit or not finish.
+    pub fn check_feasible(&self, machine: &Machine) -> Result<()> {
+        let n = self.population.n as f64;
+        let for_huge_n = match self.model.clock() {
+            Some(_) => "use --engine phases, which models whole phases",
+            None if self.family == Family::Array && self.counts().is_ok() => "use --engine counts",
+            None => "use a simpler setting",
+        };
+        if self.family == Family::Array {
+            let cut = self.setting.max_time;
+            let time = longest_time(self).unwrap_or(self.cost.parallel_time);
+            let time = time.min(cut.unwrap_or(f64::INFINITY));
+            if n > f64::from(u32::MAX) {
+                refuse!(
+                    "an array engine holds at most 4,294,967,295 nodes; lower n, or {for_huge_n}"
+                );
+            } else if self.cost.bytes > machine.memory {
+                refuse!(
+                    "the nodes need {} of memory, and {} is available; lower n, or {for_huge_n}",
+                    human::bytes(self.cost.bytes),
+                    human::bytes(machine.memory)
+                );
+            } else if time * n > MOST_EXCHANGES || time > MOST_PARALLEL_TIME {
+                refuse!(
+                    "an exact trial may take {:.1e} exchanges, or {time:.1e} parallel time, and the \
+                     limits are {MOST_EXCHANGES:e} and {MOST_PARALLEL_TIME:e}, so it could never \
+                     finish; {for_huge_n}, or cut it with --max-time",
+                    time * n
+                );
+            }
+            self.bytes_per_node()?;
+        } else if self.cost.seconds > MOST_SECONDS {
+            refuse!(
+                "a trial would take about {}; lower n or the constants, or cut it with --max-time",
+                human::duration(self.cost.seconds)
+            );
+        }
+        let is_open_ended = matches!(self.model, Model::Rules { .. }) && self.limit == u128::MAX;
+        if is_open_ended && self.counts()?.never_ends() {
+            refuse!("some rule can always fire, so a trial would never end; give --max-time");
+        }
+        Ok(())
+    }
+}

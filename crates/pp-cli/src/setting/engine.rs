@@ -1,0 +1,259 @@
+//! Which engine runs a plan, and how its trials are started.
+
+use pp_core::adversary::{Forgeable, Tactic};
+use pp_core::protocols::{Acpd, Combined, FourState, Scfd, ThreeState};
+use pp_core::{Protocol, TrialKey};
+use pp_engine::{Counts, Engine, EngineError, Experiment, Phases, Simulation};
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use super::cost::Cost;
+use super::model::Model;
+use crate::failure::{Failure, Result, refuse};
+
+/// The most clock drift, by [`Phases::drift`], at which `phases` was compared with exact runs.
+const VALIDATED_DRIFT: f64 = 0.33;
+/// The least n at which it was compared.
+const VALIDATED_FROM: u64 = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum EngineChoice {
+    Auto,
+    Array(Engine),
+    Counts,
+    Phases,
+}
+
+impl EngineChoice {
+    pub const ALL: [(&str, Self); 6] = [
+        ("auto", Self::Auto),
+        ("reference", Self::Array(Engine::Reference)),
+        ("serial", Self::Array(Engine::Serial)),
+        ("blocks", Self::Array(Engine::Blocks)),
+        ("counts", Self::Counts),
+        ("phases", Self::Phases),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL.iter().find(|(_, choice)| *choice == self).map_or("", |(name, _)| name)
+    }
+}
+
+/// Engines that give the same bits for a seed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Family {
+    Array,
+    Counts,
+    Phases,
+}
+
+impl Family {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Array => "array",
+            Self::Counts => "counts",
+            Self::Phases => "phases",
+        }
+    }
+
+    /// The engine that runs a trial, if an array's trial would go to `array`.
+    pub fn engine(self, array: Engine) -> EngineChoice {
+        match self {
+            Self::Array => EngineChoice::Array(array),
+            Self::Counts => EngineChoice::Counts,
+            Self::Phases => EngineChoice::Phases,
+        }
+    }
+}
+
+/// An experiment of any protocol and family. Only arrays read the `engine`.
+pub trait Launcher: Send + Sync {
+    fn launch(&self, engine: Engine, key: TrialKey) -> Result<Box<dyn Simulation>>;
+
+    fn bytes_per_node(&self, _engine: Engine) -> u64 {
+        0
+    }
+}
+
+impl<P: Protocol> Launcher for Experiment<P> {
+    fn launch(&self, engine: Engine, key: TrialKey) -> Result<Box<dyn Simulation>> {
+        Ok(Box::new(self.start(engine, key).map_err(Failure::input)?))
+    }
+
+    fn bytes_per_node(&self, engine: Engine) -> u64 {
+        Self::bytes_per_node(self, engine)
+    }
+}
+
+impl Launcher for Counts {
+    fn launch(&self, _: Engine, key: TrialKey) -> Result<Box<dyn Simulation>> {
+        Ok(Box::new(self.start(key)))
+    }
+}
+
+impl Launcher for Phases {
+    fn launch(&self, _: Engine, key: TrialKey) -> Result<Box<dyn Simulation>> {
+        Ok(Box::new(self.start(key)))
+    }
+}
+
+impl From<EngineError> for Failure {
+    fn from(cause: EngineError) -> Self {
+        Self::input(cause)
+    }
+}
+
+impl Plan {
+    /// Settles `family` and `cost`. Under `auto` the family depends on the setting alone, so that
+    /// a seed gives the same trials on every machine.
+    pub(super) fn choose_family(&mut self) -> Result<()> {
+        let array = || Cost::of_array(self);
+        (self.family, self.cost) = match self.choice {
+            EngineChoice::Array(_) => (Family::Array, array()),
+            EngineChoice::Counts => (Family::Counts, Cost::of_counts(self, &self.counts()?)),
+            EngineChoice::Phases => {
+                self.doubt = self.find_doubt(&self.phases()?);
+                (Family::Phases, Cost::of_phases(self))
+            }
+            EngineChoice::Auto => {
+                match self.counts().map(|counts| Cost::of_counts(self, &counts)) {
+                    Ok(cost)
+                        if cost.seconds < array().seconds
+                            || self.population.n > u32::MAX.into() =>
+                    {
+                        (Family::Counts, cost)
+                    }
+                    _ => (Family::Array, array()),
+                }
+            }
+        };
+        Ok(())
+    }
+
+    /// Why `phases` may be off, if the setting is outside the range in which it was validated.
+    fn find_doubt(&self, phases: &Phases) -> Option<String> {
+        let cause = if self.population.n < VALIDATED_FROM {
+            format!("n is below {VALIDATED_FROM}")
+        } else if phases.drift() > VALIDATED_DRIFT {
+            format!(
+                "over {:.0}% of partners are in another phase by the end",
+                100.0 * VALIDATED_DRIFT
+            )
+        } else if self
+            .attack
+            .is_some_and(|attack| !["minority", "impostor"].contains(&attack.name()))
+        {
+            "the strategy is neither minority nor impostor".into()
+        } else {
+            return None;
+        };
+        Some(format!("`phases` is outside the range validated against exact runs: {cause}"))
+    }
+
+    pub fn launcher(&self) -> Result<Box<dyn Launcher>> {
+        Ok(match self.family {
+            Family::Array => self.array(self.population.inputs)?,
+            Family::Counts => Box::new(self.counts()?),
+            Family::Phases => Box::new(self.phases()?),
+        })
+    }
+
+    /// What an array engine keeps for each node, unless the state is too wide for one.
+    pub fn bytes_per_node(&self) -> Result<u64> {
+        let engine = match self.choice {
+            EngineChoice::Array(engine) => engine,
+            _ => Engine::Serial,
+        };
+        Ok(match &self.model {
+            Model::Rules { rules, .. } => {
+                Experiment::majority(rules.clone(), 1, 1)?.bytes_per_node(engine)
+            }
+            _ => self.array([1, 1])?.bytes_per_node(engine),
+        })
+    }
+
+    fn array(&self, inputs: [u64; 2]) -> Result<Box<dyn Launcher>> {
+        match &self.model {
+            Model::Acpd(constants) => {
+                self.attacked(Acpd::new(constants).map_err(Failure::input)?, inputs)
+            }
+            Model::Scfd(constants) => {
+                self.attacked(Scfd::new(constants).map_err(Failure::input)?, inputs)
+            }
+            Model::Combined(constants) => {
+                self.attacked(Combined::new(constants).map_err(Failure::input)?, inputs)
+            }
+            Model::ThreeState => self.attacked(ThreeState, inputs),
+            Model::FourState => self.attacked(FourState, inputs),
+            Model::Rules { rules, honest, faulty } => {
+                let stubborn = faulty.map(|state| (state, self.population.f));
+                let experiment =
+                    Experiment::with_stubborn(rules.clone(), honest.clone(), stubborn)?;
+                Ok(Box::new(experiment.limit(self.limit)))
+            }
+        }
+    }
+
+    fn attacked<P: Forgeable>(&self, protocol: P, [a, b]: [u64; 2]) -> Result<Box<dyn Launcher>> {
+        let mut experiment = Experiment::majority(protocol, a, b)?.limit(self.limit);
+        if let Some(attack) = self.attack {
+            let (majority, f) = (self.population.majority, self.population.f);
+            let adversary = attack.adversary(self.model.target(), majority, f);
+            experiment = experiment.adversary(adversary.map_err(Failure::input)?);
+        }
+        Ok(Box::new(experiment))
+    }
+
+    fn tactic(&self, engine: &str) -> Result<Option<std::sync::Arc<dyn Tactic>>> {
+        let Some(attack) = self.attack else { return Ok(None) };
+        match attack.tactic(self.population.majority) {
+            Some(tactic) => Ok(Some(tactic)),
+            None => refuse!(
+                "`{}` picks single nodes by watching the run, and `{engine}` keeps only counts; \
+                 use --engine auto, or a static strategy such as minority",
+                attack.name()
+            ),
+        }
+    }
+
+    pub(super) fn counts(&self) -> Result<Counts> {
+        let counts = match &self.model {
+            Model::ThreeState => self.baseline_counts(&ThreeState)?,
+            Model::FourState => self.baseline_counts(&FourState)?,
+            Model::Rules { rules, honest, faulty } => {
+                let stubborn = faulty.map(|state| (state, self.population.f));
+                Counts::with_stubborn(rules, honest.clone(), stubborn)?
+            }
+            model => refuse!(
+                "{} has too many states for `counts`; use --engine auto, or --engine phases for huge n",
+                model.name()
+            ),
+        };
+        Ok(counts.limit(self.limit))
+    }
+
+    fn baseline_counts(&self, protocol: &impl Forgeable) -> Result<Counts> {
+        let [a, b] = self.population.inputs;
+        Ok(match self.tactic("counts")? {
+            Some(tactic) => Counts::attacked(protocol, a, b, &*tactic, self.population.f)?,
+            None => Counts::majority(protocol, a, b)?,
+        })
+    }
+
+    fn phases(&self) -> Result<Phases> {
+        let [a, b] = self.population.inputs;
+        let mut phases = match &self.model {
+            Model::Acpd(constants) => Phases::acpd(constants, a, b)?,
+            Model::Scfd(constants) => Phases::scfd(constants, a, b)?,
+            Model::Combined(constants) => Phases::combined(constants, a, b)?,
+            _ => {
+                refuse!("only acpd, scfd and combined have phases; use --engine counts for huge n")
+            }
+        };
+        if let Some(tactic) = self.tactic("phases")? {
+            phases = phases.attacked(&*tactic, self.population.f)?;
+        }
+        Ok(phases.limit(self.limit))
+    }
+}

@@ -1,0 +1,168 @@
+//! The trials of one setting, summed up for people as they come.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use hdrhistogram::Histogram;
+
+use crate::failure::{Failure, Result};
+use crate::human::{self, row};
+use crate::record::{Outcome, TrialResult};
+use crate::setting::Plan;
+use crate::stats::wilson;
+
+/// The first trial's time is recorded as about this many units of the histogram.
+const RESOLUTION: f64 = (1 << 22) as f64;
+const MOST_LISTED_STATES: usize = 20;
+
+pub struct Summary<'a> {
+    plan: &'a Plan,
+    trials: u64,
+    outcomes: BTreeMap<Outcome, u64>,
+    pluralities: u64,
+    times: Histogram<u64>,
+    units_per_time: f64,
+    /// The least and the greatest time, which the histogram only rounds.
+    extremes: (f64, f64),
+    exchanges: f64,
+    engines: BTreeSet<String>,
+    /// Nodes by branch or by state, over all trials.
+    totals: Vec<(String, f64)>,
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(plan: &'a Plan) -> Result<Self> {
+        Ok(Self {
+            plan,
+            trials: 0,
+            outcomes: BTreeMap::new(),
+            pluralities: 0,
+            times: Histogram::new(4).map_err(Failure::other)?,
+            units_per_time: 0.0,
+            extremes: (f64::INFINITY, 0.0),
+            exchanges: 0.0,
+            engines: BTreeSet::new(),
+            totals: Vec::new(),
+        })
+    }
+
+    pub fn add(&mut self, result: &TrialResult) -> Result<()> {
+        let time = result.parallel_time;
+        if self.trials == 0 {
+            self.units_per_time = (RESOLUTION / time).min(self.plan.population.n as f64);
+        }
+        self.trials += 1;
+        *self.outcomes.entry(result.outcome).or_default() += 1;
+        self.pluralities += u64::from(result.wins_plurality(&self.plan.setting));
+        let units = (time * self.units_per_time).round().min(1e18);
+        self.times.record(units as u64).map_err(Failure::other)?;
+        self.extremes = (self.extremes.0.min(time), self.extremes.1.max(time));
+        self.exchanges += result.interactions as f64;
+        self.engines.insert(result.engine.clone());
+
+        let branches = [
+            ("X1, by the poll", result.branch_poll),
+            ("X1, as X2 = X3", result.branch_agreement),
+            ("Y1", result.branch_fallback),
+        ];
+        let states = result.counts.iter().flat_map(|counts| counts.iter());
+        let groups =
+            branches.into_iter().chain(states.map(|(name, it)| (name.as_str(), it.as_u64())));
+        for (place, (name, nodes)) in groups.filter_map(|(name, it)| Some((name, it?))).enumerate()
+        {
+            if place == self.totals.len() {
+                self.totals.push((name.into(), 0.0));
+            }
+            self.totals[place].1 += nodes as f64;
+        }
+        Ok(())
+    }
+
+    pub fn table(&self, seconds: f64) -> String {
+        if self.trials == 0 {
+            return String::new();
+        }
+        let setting = &self.plan.setting;
+        let engines = self.engines.iter().cloned().collect::<Vec<_>>().join(" and ");
+        let is_modelled = self.engines.contains("phases");
+        let mut sections = vec![
+            format!(
+                "{}\n{} on {engines} ({}), seed {}\n",
+                setting.describe(),
+                human::several(self.trials, "trial"),
+                if is_modelled { "a model, not exact" } else { "exact" },
+                setting.seed
+            ),
+            self.outcomes(),
+            self.quantiles(),
+        ];
+        if !self.totals.is_empty() {
+            sections.push(self.mean_nodes());
+        }
+        let rate = human::number(self.exchanges / seconds / 1e6);
+        sections.push(format!(
+            "{} exchanges in {}{}\n",
+            human::number(self.exchanges),
+            human::duration(seconds),
+            if is_modelled { ", modelled".into() } else { format!(": {rate} million a second") },
+        ));
+        sections.join("\n")
+    }
+
+    fn outcomes(&self) -> String {
+        let line = |name: &str, hits: u64| {
+            let share = wilson(hits, self.trials);
+            let interval =
+                format!("{} to {}", human::percent(share.low), human::percent(share.high));
+            row![name, human::count(hits), human::percent(share.value), interval]
+        };
+        let mut rows = vec![row!["outcome", "trials", "share", "95% interval (Wilson)"]];
+        let has_majority = self.plan.setting.d.is_some_and(|d| d > 0);
+        if has_majority && !self.outcomes.contains_key(&Outcome::Correct) {
+            rows.push(line("correct", 0));
+        }
+        rows.extend(self.outcomes.iter().map(|(outcome, hits)| line(&outcome.name(), *hits)));
+        if has_majority && self.plan.is_judged_at_limit() {
+            rows.push(line("(right plurality)", self.pluralities));
+        }
+        human::table(&rows, 1)
+    }
+
+    fn quantiles(&self) -> String {
+        let (least, greatest) = self.extremes;
+        let at = |q| {
+            let units = self.times.median_equivalent(self.times.value_at_quantile(q));
+            (units as f64 / self.units_per_time).clamp(least, greatest)
+        };
+        let mean = self.exchanges / self.trials as f64 / self.plan.population.n as f64;
+        let mut times = row!["parallel time"];
+        times.extend(
+            [least, at(0.05), at(0.5), at(0.95), greatest, mean].map(|it| human::rounded(it, 4)),
+        );
+        let mut text =
+            human::table(&[row!["", "min", "5%", "median", "95%", "max", "mean"], times], 1);
+        if self.plan.is_judged_at_limit() {
+            text +=
+                "Faults can keep this protocol from settling; trials are judged at --max-time.\n";
+        } else if self.outcomes.contains_key(&Outcome::Unfinished) {
+            text += "Unfinished trials count with the time at which they were cut.\n";
+        }
+        text
+    }
+
+    fn mean_nodes(&self) -> String {
+        let kind = if self.plan.setting.rules.is_some() { "final state" } else { "answer" };
+        let mut totals: Vec<_> = self.totals.iter().collect();
+        if totals.len() > MOST_LISTED_STATES {
+            totals.sort_by(|x, y| y.1.total_cmp(&x.1));
+        }
+        let mut rows = vec![row![kind, "mean nodes"]];
+        let line = |(name, total): &&(String, f64)| {
+            row![name, human::rounded(total / self.trials as f64, 4)]
+        };
+        rows.extend(totals.iter().take(MOST_LISTED_STATES).map(line));
+        if totals.len() > MOST_LISTED_STATES {
+            rows.push(row![format!("and {} more", totals.len() - MOST_LISTED_STATES)]);
+        }
+        human::table(&rows, 1)
+    }
+}
