@@ -1,5 +1,5 @@
 //! How the nodes' clocks spread. After T ticks on average, a clock is normal about T with
-//! variance T, independently of the others and of the node's value.
+//! variance T, independently of the others.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -47,6 +47,16 @@ impl Clocks {
     /// How many ticks before its middle subphase the first of two nodes reaches its own.
     pub fn head_start(&self, phase: u64) -> f64 {
         (self.spread(phase) / PI.sqrt()).min(self.third())
+    }
+
+    /// How far the survivors of a cancellation in `phase` lag behind the holders before it.
+    ///
+    /// Holders cancel as they reach the middle, the fastest first, and each takes a slower one
+    /// along. So the share `surviving` of them lies evenly among the slowest √`surviving`.
+    pub fn lag_of_survivors(&self, phase: u64, surviving: f64) -> f64 {
+        let slowest = surviving.sqrt();
+        let z = point_above(slowest);
+        self.spread(phase) * libm::exp(-0.5 * z * z) / (2.0 * PI).sqrt() / slowest
     }
 
     /// The mean number of ticks for which two nodes share `phase` and either is in its middle.

@@ -33,6 +33,8 @@ pub(super) struct Run {
     pub holders: [u64; 3],
     /// The honest nodes, by decision.
     pub decided: [u64; 3],
+    /// The ticks by which scfd's holders are behind the mean clock. Only forgers make it matter.
+    lag: f64,
 }
 
 /// Splits `nodes` by two events that exclude each other: those with the first, the second, neither.
@@ -68,7 +70,7 @@ impl Script {
     /// The run's first state, from the honest nodes' inputs.
     pub fn start(&self, [a, b]: [u64; 2]) -> Run {
         let [impostors_a, impostors_b] = self.faults.impostors;
-        Run { holders: [a + impostors_a, b + impostors_b, 0], decided: [0, 0, a + b] }
+        Run { holders: [a + impostors_a, b + impostors_b, 0], decided: [0, 0, a + b], lag: 0.0 }
     }
 
     /// Runs the phase that has number `phase` on the clock, if it is one of this run's.
@@ -81,8 +83,8 @@ impl Script {
             (PhaseKind::Resolution, _) => self.resolve(rng, clocks, run),
             (PhaseKind::Cancellation, Part::Acpd) => self.cancel_once(rng, clocks, holders, phase),
             (PhaseKind::Duplication, Part::Acpd) => self.copy_once(rng, clocks, holders, phase),
-            (PhaseKind::Cancellation, _) => self.cancel_in_pairs(rng, clocks, holders, phase),
-            (PhaseKind::Duplication, _) => self.clone_once(rng, clocks, holders),
+            (PhaseKind::Cancellation, _) => self.cancel_in_pairs(rng, clocks, run, phase),
+            (PhaseKind::Duplication, _) => self.clone_once(rng, clocks, run),
         }
     }
 
@@ -115,34 +117,38 @@ impl Script {
     }
 
     /// scfd's cancellation. Forgers claim the middle subphase, so they act all through the phase.
-    fn cancel_in_pairs(
-        &self,
-        rng: &mut impl Rng,
-        clocks: &Clocks,
-        holders: &mut [u64; 3],
-        phase: u64,
-    ) {
+    fn cancel_in_pairs(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run, phase: u64) {
+        let Run { holders, lag, .. } = run;
         let hazard = |own: usize| self.forger(clocks, self.faults.cancellation[own] == 1 - own);
         let mut pairing = Pairing::new([holders[A], 0, holders[B]], [hazard(A), 0.0, hazard(B)]);
-        let (before, overlap) = (clocks.third() - clocks.head_start(phase), clocks.overlap(phase));
+        let before = (clocks.third() - clocks.head_start(phase) - 0.5 * *lag).max(0.0);
+ let overlap = clocks.overlap(phase);
         pairing.expose(rng, before);
         pairing.pair_off(rng, overlap, 1.0 / (clocks.n - 1) as f64);
         pairing.expose(rng, 3.0 * clocks.third() - before - overlap);
         let [a, _, b] = pairing.left;
+        if self.faults.forgers > 0 && a + b > 0 {
+            let surviving = (a + b) as f64 / (a + b + 2 * pairing.paired[0]) as f64;
+            *lag = (*lag + clocks.lag_of_survivors(phase, surviving)).min(clocks.third());
+        }
         *holders = [a, b, holders.iter().sum::<u64>() - a - b];
     }
 
     /// scfd's duplication. Forgers fill empty nodes all through the phase, and waste clones.
-    fn clone_once(&self, rng: &mut impl Rng, clocks: &Clocks, holders: &mut [u64; 3]) {
+    fn clone_once(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run) {
+        let Run { holders, lag, .. } = run;
         let shown = self.faults.duplication;
         let hazards = [shown[A] == EMPTY, shown[B] == EMPTY, shown[EMPTY] != EMPTY];
         let hazards = hazards.map(|has_effect| self.forger(clocks, has_effect));
         let mut pairing = Pairing::new([0, 0, holders[EMPTY]], hazards);
-        pairing.expose(rng, clocks.third());
+        pairing.expose(rng, clocks.third() + *lag);
         pairing.left[..2].copy_from_slice(&holders[..2]);
         pairing.pair_off(rng, clocks.third(), 1.0 / (clocks.n - 1) as f64);
-        pairing.expose(rng, clocks.third());
+        pairing.expose(rng, clocks.third() - *lag);
         let [a, b] = pairing.paired;
+        // Clones go to nodes of any speed.
+        let cloners = (holders[A] + holders[B]).max(1) as f64;
+        *lag *= cloners / (cloners + (a + b) as f64);
         *holders = [holders[A] + a, holders[B] + b, pairing.left[EMPTY]];
         holders[shown[EMPTY]] += pairing.picked_off[EMPTY];
     }
