@@ -10,7 +10,8 @@
 //! methods. Lulls never change a result: a shorter lull, or [`Encounter::Act`] where nothing
 //! happens, only costs time. The `reference` engine ignores them, so comparing with it tests them.
 //! Only protocols that end by [`Ending::AllFinished`](crate::Ending::AllFinished) use them, and a
-//! node must not become finished inside a lull.
+//! node must not become finished inside a lull. Of two classes that act on each other the engines
+//! watch the higher, so give the higher number to the one in which nodes spend less time.
 
 /// A stretch of a node's coming exchanges in which its own clock triggers nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ pub trait Protocol: Send + Sync + 'static {
     /// The state of one node, as a plain value.
     type State: Copy + Eq + Debug + Send + Sync + 'static;
 
-    /// How many [lull](crate::lull) classes there are, at most 255. The default, 0, opts out of
+    /// How many [lull](crate::lull) classes there are, at most 254. The default, 0, opts out of
     /// lulls, and the engines then run every exchange in full.
     const LULL_CLASSES: u8 = 0;
 

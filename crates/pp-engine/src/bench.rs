@@ -8,6 +8,7 @@ use pp_core::TrialKey;
 use crate::EngineError;
 use crate::array::blocks::{LEAST_SHARE, window_len};
 use crate::array::planner::Plan;
+use crate::in_bounds::Surveyed;
 use crate::memory::{Array, prefetch};
 use crate::schedule::{Backend, Pair, Schedule};
 
@@ -66,24 +67,13 @@ impl Floor {
 
 #[inline(never)]
 fn add_one<const LOOKAHEAD: usize>(states: &[AtomicU32], pairs: &[Pair]) {
-    let mask = states.len() - 1;
-    let states = &states[..=mask];
-    let add = |node: &u32| {
-        let state = &states[*node as usize & mask];
-        state.store(state.load(Relaxed).wrapping_add(1), Relaxed);
-    };
-    let nodes = pairs.as_flattened();
-    let (first, ahead) = nodes.split_at((2 * LOOKAHEAD).min(nodes.len()));
-    first.iter().for_each(|&node| prefetch(states, node as usize));
-    for (nodes, ahead) in nodes.as_chunks::<16>().0.iter().zip(ahead.as_chunks::<16>().0) {
-        for (node, &ahead) in nodes.iter().zip(ahead) {
-            if LOOKAHEAD > 0 {
-                prefetch(states, ahead as usize);
-            }
-            add(node);
+    pairs.iter().take(LOOKAHEAD).flatten().for_each(|&node| prefetch(states, node as usize));
+    Surveyed::new(pairs).within(states).run_while::<LOOKAHEAD>(0, |both| {
+        for state in both {
+            state.store(state.load(Relaxed).wrapping_add(1), Relaxed);
         }
-    }
-    nodes[ahead.len() / 16 * 16..].iter().for_each(add);
+        true
+    });
 }
 
 /// The planner of `blocks`, without a population.

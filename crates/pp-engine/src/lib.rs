@@ -31,6 +31,7 @@ pub mod bench;
 mod array;
 mod counts;
 mod experiment;
+mod in_bounds;
 mod memory;
 mod phases;
 mod sample;

@@ -69,14 +69,16 @@ enum Role {
     Exposed = 6,
     /// A holder in the middle subphase of a cancellation phase.
     Cancelling = 8,
-    /// In a duplication phase: a holder that may clone now, or an empty node.
-    Duplicating = 10,
+    /// An empty node in a duplication phase. It has this one class.
+    Waiting = 10,
+    /// A holder that may clone now.
+    Cloning = 11,
 }
 
 fn role_and_value(class: u8) -> (Role, Option<Opinion>) {
-    let roles = [Role::Duplicating, Role::Cancelling, Role::Exposed, Role::Sampling];
+    let roles = [Role::Cloning, Role::Waiting, Role::Cancelling, Role::Exposed, Role::Sampling];
     let role = roles.into_iter().find(|role| class >= *role as u8).unwrap_or(Role::Idle);
-    (role, crate::opinion::from_code(class - role as u8))
+    (role, crate::opinion::from_code(class - role as u8).filter(|_| role != Role::Waiting))
 }
 
 /// Whether a node of this class is sampling.
@@ -88,7 +90,7 @@ pub(super) fn is_sampling(class: u8) -> bool {
 impl Protocol for Scfd {
     from_skeleton!();
 
-    const LULL_CLASSES: u8 = Role::Duplicating as u8 + 3;
+    const LULL_CLASSES: u8 = Role::Cloning as u8 + 2;
 
     #[inline]
     fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
@@ -110,9 +112,11 @@ impl Protocol for Scfd {
                 (true, event) => (Role::Sampling, event),
                 (false, event) => (Role::Idle, event),
             },
-            Some(PhaseKind::Duplication) if !holds => (Role::Duplicating, timing.phase_length),
+            Some(PhaseKind::Duplication) if !holds => {
+                return timing.lull(node.clock, Role::Waiting as u8, timing.phase_length);
+            }
             Some(PhaseKind::Duplication) if has_clone_left(node) => {
-                by_subphase(Role::Idle, Role::Duplicating)
+                by_subphase(Role::Idle, Role::Cloning)
             }
             _ => (Role::Idle, timing.phase_length),
         };
@@ -120,7 +124,7 @@ impl Protocol for Scfd {
     }
 
     fn encounter(&self, class: u8, partner: u8) -> Encounter {
-        use Role::{Cancelling, Duplicating, Exposed, Sampling};
+        use Role::{Cancelling, Cloning, Exposed, Sampling, Waiting};
         let ((role, value), (partner_role, partner_value)) =
             (role_and_value(class), role_and_value(partner));
         let acts = match (role, partner_role) {
@@ -128,7 +132,7 @@ impl Protocol for Scfd {
             (Cancelling, Cancelling | Exposed) | (Exposed, Cancelling) => {
                 opposed(value, partner_value)
             }
-            (Duplicating, Duplicating) => value.is_some() != partner_value.is_some(),
+            (Cloning, Waiting) | (Waiting, Cloning) => true,
             _ => false,
         };
         if acts { Encounter::Act } else { Encounter::Tick }

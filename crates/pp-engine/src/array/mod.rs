@@ -11,6 +11,7 @@ mod cells;
 mod checkpoint;
 mod exchange;
 mod kernel;
+mod lull_table;
 mod packed;
 mod reference;
 mod survey;
@@ -21,7 +22,7 @@ use std::ops::Range;
 use pp_core::Protocol;
 use pp_core::adversary::{Nodes, Slot};
 
-pub(crate) use kernel::LullTable;
+pub(crate) use lull_table::LullTable;
 pub use trial::Trial;
 
 use crate::Engine;

@@ -11,8 +11,10 @@ use pp_core::adversary::{Conduct, Nodes, Slot};
 use pp_core::lull::Lull;
 
 use super::cells::{Cells, word_bytes};
-use super::kernel::{self, FORGER, HotWords, LOOKAHEAD, LullTable, PREFETCH_ABOVE};
+use super::kernel::{HotWords, LOOKAHEAD, PREFETCH_ABOVE};
+use super::lull_table::{LullTable, field_bits, forger};
 use super::{Population, Progress, Rules, pack, unpack};
+use crate::in_bounds::Surveyed;
 use crate::schedule::{Pair, Schedule};
 use crate::{EngineError, Experiment};
 
@@ -25,7 +27,7 @@ pub(super) struct Packed<P: Protocol> {
 }
 
 pub(super) fn bytes_per_node<P: Protocol>(protocol: &P) -> u64 {
-    let hot_bytes = kernel::field_bits(protocol).map_or(0, |field| field / 2);
+    let hot_bytes = field_bits(protocol).map_or(0, |field| field / 2);
     word_bytes(protocol.state_bits() + 1) as u64 + u64::from(hot_bytes)
 }
 
@@ -41,7 +43,7 @@ pub(super) struct Applied {
 impl<P: Protocol> Packed<P> {
     pub fn new(experiment: &Experiment<P>, conduct: Conduct) -> Result<Self, EngineError> {
         let (protocol, n) = (Arc::clone(&experiment.protocol), experiment.n);
-        let lulls = match kernel::field_bits(&*protocol) {
+        let lulls = match field_bits(&*protocol) {
             Some(field) => {
                 let table = experiment.table.get_or_init(|| Arc::new(LullTable::new(&*protocol)));
                 Some((HotWords::zeroed(n, field)?, Arc::clone(table)))
@@ -63,7 +65,7 @@ impl<P: Protocol> Packed<P> {
         if !slot.faulty || self.conduct == Conduct::Honest {
             table.start::<P>(self.protocol.lull(&slot.state))
         } else if self.conduct == Conduct::Forged {
-            FORGER
+            forger::<P>()
         } else {
             table.start::<P>(Lull::new(0, 0))
         }
@@ -72,7 +74,8 @@ impl<P: Protocol> Packed<P> {
     #[inline(always)]
     fn load(&self, node: u32) -> Slot<P::State> {
         let mut slot = unpack(&*self.protocol, self.cells.get(node));
-        if let Some((hot, table)) = self.lulls() {
+        let is_forger = slot.faulty && self.conduct == Conduct::Forged;
+        if let Some((hot, table)) = self.lulls().filter(|_| !is_forger) {
             let (ticks, seen) = table.elapsed::<P>(self.starting_word(table, &slot), hot.get(node));
             self.protocol.catch_up(&mut slot.state, ticks, seen);
         }
@@ -85,6 +88,29 @@ impl<P: Protocol> Packed<P> {
         if let Some((hot, table)) = self.lulls() {
             hot.set(node, self.starting_word(table, slot));
         }
+    }
+
+    /// Runs an exchange that stopped the inner loop only because a counting node's short timer is
+    /// at the end of a piece of its lull. That is most of them, and it opens one node in place of two.
+    #[inline(always)]
+    fn renew(&self, pair: Pair) -> Option<()> {
+        let (hot, table) = self.lulls()?;
+        let words = pair.map(|node| hot.get(node));
+        let (side, counted, other) = table.lone_overflow::<P>(words)?;
+        let mut slot = unpack(&*self.protocol, self.cells.get(pair[side]));
+        let lull = self.protocol.lull(&slot.state);
+        let (ticks, seen) = table.elapsed::<P>(table.start::<P>(lull), words[side]);
+        if ticks >= lull.exchanges || (slot.faulty && self.conduct != Conduct::Honest) {
+            return None;
+        }
+        self.protocol.catch_up(
+            &mut slot.state,
+            ticks + 1,
+            [seen[0] + counted[0], seen[1] + counted[1]],
+        );
+        self.store(pair[side], &slot);
+        hot.set(pair[1 - side], other);
+        Some(())
     }
 
     /// [`Population::fill`], for threads that fill disjoint ranges.
@@ -113,8 +139,11 @@ impl<P: Protocol> Packed<P> {
             let before = [self.load(pair[0]), self.load(pair[1])];
             let mut after = before;
             rules.exchange(index(position), pair, &mut after);
-            self.store(pair[0], &after[0]);
-            self.store(pair[1], &after[1]);
+            for side in [0, 1] {
+                if !after[side].faulty || self.conduct != Conduct::Forged {
+                    self.store(pair[side], &after[side]);
+                }
+            }
             if self.lulls().is_none() && after != before {
                 last_changed = Some(position);
             }
@@ -125,14 +154,14 @@ impl<P: Protocol> Packed<P> {
         };
 
         let is_far = self.n as usize > PREFETCH_ABOVE / 2;
-        let lulls = self.lulls();
-        if let Some((hot, _)) = lulls {
+        let lulls = self.lulls().map(|(hot, table)| (hot, table, Surveyed::new(pairs)));
+        if let Some((hot, ..)) = lulls {
             hot.warm(pairs);
         }
-        let mut position = 0;
+        let (mut position, mut watched) = (0, 0);
         let stopped_after = loop {
-            if let Some((hot, table)) = lulls {
-                position += hot.run_quiet(table, &pairs[position..]);
+            if let Some((hot, table, pairs)) = lulls {
+                position = hot.run_quiet(table, pairs, position, &mut watched);
             } else if let Some(ahead) = pairs.get(position + LOOKAHEAD).filter(|_| is_far) {
                 ahead.iter().for_each(|&node| self.cells.prefetch(node));
             }
@@ -140,7 +169,7 @@ impl<P: Protocol> Packed<P> {
                 break None;
             }
             position += 1;
-            if in_full(position - 1) {
+            if self.renew(pairs[position - 1]).is_none() && in_full(position - 1) {
                 break Some(position);
             }
         };

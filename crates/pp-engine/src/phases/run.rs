@@ -122,7 +122,7 @@ impl Script {
         let hazard = |own: usize| self.forger(clocks, self.faults.cancellation[own] == 1 - own);
         let mut pairing = Pairing::new([holders[A], 0, holders[B]], [hazard(A), 0.0, hazard(B)]);
         let before = (clocks.third() - clocks.head_start(phase) - 0.5 * *lag).max(0.0);
- let overlap = clocks.overlap(phase);
+        let overlap = clocks.overlap(phase);
         pairing.expose(rng, before);
         pairing.pair_off(rng, overlap, 1.0 / (clocks.n - 1) as f64);
         pairing.expose(rng, 3.0 * clocks.third() - before - overlap);
