@@ -45,18 +45,9 @@ impl Acpd {
 /// A lull class is the node's value, plus this if the node is sampling.
 pub(super) const SAMPLING: u8 = 3;
 
-impl Protocol for Acpd {
-    from_skeleton!();
-
-    const LULL_CLASSES: u8 = 2 * SAMPLING;
-
+impl Acpd {
     #[inline]
-    fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
-        (self.react(u, &v), self.react(v, &u))
-    }
-
-    #[inline]
-    fn lull(&self, node: &Node) -> Lull {
+    pub(super) fn lull_in_phase(&self, node: &Node) -> Lull {
         let timing = &self.skeleton.timing;
         let attempt_ahead = node.clock.counter < timing.third;
         let holds = node.registers.value.is_some();
@@ -67,6 +58,17 @@ impl Protocol for Acpd {
             _ => (false, timing.phase_length),
         };
         timing.lull(node.clock, code(node.registers.value) + SAMPLING * u8::from(samples), event)
+    }
+}
+
+impl Protocol for Acpd {
+    from_skeleton!();
+
+    const LULL_CLASSES: u8 = 2 * SAMPLING;
+
+    #[inline]
+    fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
+        (self.react(u, &v), self.react(v, &u))
     }
 
     fn encounter(&self, class: u8, partner: u8) -> Encounter {

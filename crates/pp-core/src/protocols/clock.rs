@@ -65,12 +65,17 @@ impl Timing {
         opens
     }
 
-    /// Advances a clock by ticks that open no phase.
+    /// Advances a clock by the ticks of a lull, and tells whether they opened the first phase.
+    ///
+    /// That is the one opening that a lull covers. Otherwise every trial would start by running
+    /// each node's first exchange in full.
     #[inline]
-    pub fn skip(&self, clock: &mut Clock, ticks: u32) {
+    pub fn skip(&self, clock: &mut Clock, ticks: u32) -> bool {
+        let opens = clock.phase == 0 && ticks > 0 && self.tick(clock);
         if !self.is_frozen(*clock) {
-            clock.counter += ticks;
+            clock.counter += ticks - u32::from(opens);
         }
+        opens
     }
 
     /// The lull that lasts until the counter is about to reach `event`.

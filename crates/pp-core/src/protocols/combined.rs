@@ -210,12 +210,18 @@ impl Protocol for Combined {
     #[inline]
     fn lull(&self, node: &CombinedNode) -> Lull {
         let input = code(Some(node.input));
-        let rest_of_phase = self.timing.lull(node.clock, 0, self.timing.phase_length).exchanges;
+        let rest_of_phase = match node.clock.phase {
+            0 => self.timing.phase_length,
+            _ => self.timing.lull(node.clock, 0, self.timing.phase_length).exchanges,
+        };
         let polls_left = self.poll_samples_left(node.clock);
         if polls_left > 0 {
             return Lull::new(POLLING + input, rest_of_phase.min(polls_left));
         }
-        let (x, y) = (self.acpd.lull(&self.as_acpd(node)), self.scfd.lull(&self.as_scfd(node)));
+        let (x, y) = (
+            self.acpd.lull_in_phase(&self.as_acpd(node)),
+            self.scfd.lull_in_phase(&self.as_scfd(node)),
+        );
         // A lull keeps one pair of counts, so it cannot serve both parts' samples at once.
         let both_sample = x.class >= acpd::SAMPLING && scfd::is_sampling(y.class);
         let exchanges =
@@ -240,13 +246,16 @@ impl Protocol for Combined {
         if seen != [0, 0] {
             if node.clock.phase <= self.poll_phases {
                 node.poll_sum += seen[0] as i32 - seen[1] as i32;
-            } else if self.acpd.lull(&self.as_acpd(node)).class >= acpd::SAMPLING {
+            } else if self.acpd.lull_in_phase(&self.as_acpd(node)).class >= acpd::SAMPLING {
                 self.acpd.skeleton.count(&mut node.acpd, seen);
             } else {
                 self.scfd.skeleton.count(&mut node.scfd, seen);
             }
         }
-        self.timing.skip(&mut node.clock, ticks);
+        if self.timing.skip(&mut node.clock, ticks) {
+            node.acpd.open_phase();
+            node.scfd.open_phase();
+        }
     }
 }
 

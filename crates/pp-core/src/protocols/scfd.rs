@@ -87,18 +87,9 @@ pub(super) fn is_sampling(class: u8) -> bool {
     (Role::Sampling as u8..Role::Exposed as u8).contains(&class)
 }
 
-impl Protocol for Scfd {
-    from_skeleton!();
-
-    const LULL_CLASSES: u8 = Role::Cloning as u8 + 2;
-
+impl Scfd {
     #[inline]
-    fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
-        (self.react(u, &v), self.react(v, &u))
-    }
-
-    #[inline]
-    fn lull(&self, node: &Node) -> Lull {
+    pub(super) fn lull_in_phase(&self, node: &Node) -> Lull {
         let timing = &self.skeleton.timing;
         let by_subphase = |outside, inside| match node.clock.counter {
             counter if counter < timing.third => (outside, timing.third),
@@ -121,6 +112,17 @@ impl Protocol for Scfd {
             _ => (Role::Idle, timing.phase_length),
         };
         timing.lull(node.clock, role as u8 + code(node.registers.value), event)
+    }
+}
+
+impl Protocol for Scfd {
+    from_skeleton!();
+
+    const LULL_CLASSES: u8 = Role::Cloning as u8 + 2;
+
+    #[inline]
+    fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
+        (self.react(u, &v), self.react(v, &u))
     }
 
     fn encounter(&self, class: u8, partner: u8) -> Encounter {

@@ -5,7 +5,7 @@ use super::clock::{Clock, Timing, narrow};
 use super::decision_check::{DecisionCheck, Probes};
 use crate::adversary::{Part, Reply, Sight, Stage};
 use crate::constants::{Constants, ConstantsError, PhaseKind};
-use crate::lull::Encounter;
+use crate::lull::{Encounter, Lull};
 use crate::{Opinion, Reading};
 
 /// A node's variables other than its clock.
@@ -139,8 +139,21 @@ impl Skeleton {
 
     #[inline]
     pub fn catch_up(&self, node: &mut Node, ticks: u32, seen: [u32; 2]) {
-        self.timing.skip(&mut node.clock, ticks);
+        if self.timing.skip(&mut node.clock, ticks) {
+            node.registers.open_phase();
+        }
         self.count(&mut node.registers, seen);
+    }
+
+    /// A node's lull, given `in_phase`, the lull of one that has had its first exchange.
+    #[inline]
+    pub fn lull(&self, node: &Node, in_phase: impl Fn(&Node) -> Lull) -> Lull {
+        let (mut node, is_fresh) = (*node, node.clock.phase == 0);
+        if is_fresh {
+            self.tick(&mut node);
+        }
+        let lull = in_phase(&node);
+        Lull::new(lull.class, lull.exchanges + u32::from(is_fresh))
     }
 
     #[inline]
@@ -253,6 +266,11 @@ macro_rules! from_skeleton {
         #[inline]
         fn unpack(&self, word: u128) -> Node {
             self.skeleton.unpack(word)
+        }
+
+        #[inline]
+        fn lull(&self, node: &Node) -> Lull {
+            self.skeleton.lull(node, |node| self.lull_in_phase(node))
         }
 
         #[inline]
