@@ -42,8 +42,7 @@ pub fn percent(share: f64) -> String {
 
 pub fn duration(seconds: f64) -> String {
     let units = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s")];
-    let (size, unit) =
-        units.into_iter().find(|(size, _)| seconds >= 1.5 * size).unwrap_or((1e-3, "ms"));
+    let (size, unit) = units.into_iter().find(|(size, _)| seconds >= *size).unwrap_or((1e-3, "ms"));
     format!("{} {unit}", rounded(seconds / size, 2))
 }
 

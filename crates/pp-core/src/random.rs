@@ -32,6 +32,7 @@ impl TrialKey {
     }
 
     /// Stream number `index` of those that an engine uses for `purpose`.
+    #[doc(hidden)]
     pub fn stream(&self, purpose: &str, index: u64) -> Xoshiro256PlusPlus {
         let mut address = [0; 24];
         address[..16].copy_from_slice(&self.key.to_le_bytes());

@@ -10,6 +10,7 @@ use crate::array::blocks::{LEAST_SHARE, window_len};
 use crate::array::planner::Plan;
 use crate::in_bounds::Surveyed;
 use crate::memory::{Array, prefetch};
+use crate::sample::{BatchLength, binomial, geometric, hypergeometric};
 use crate::schedule::{Backend, Pair, Schedule};
 
 /// The names of the scheduler's back ends that this processor can run, fastest first.
@@ -127,5 +128,32 @@ impl Planner {
             }
         }
         shape
+    }
+}
+
+/// The samplers, with the arguments that a population of n gives them.
+pub struct Samplers {
+    rng: rand_xoshiro::Xoshiro256PlusPlus,
+    n: u64,
+    root: u64,
+    batch_length: BatchLength,
+}
+
+/// One draw.
+pub type Draw = fn(&mut Samplers) -> u128;
+
+impl Samplers {
+    /// Each sampler, by name.
+    pub const ALL: [(&str, Draw); 4] = [
+        ("binomial", |it| binomial(&mut it.rng, it.n, 0.3).into()),
+        ("hypergeometric", |it| hypergeometric(&mut it.rng, it.n, it.n / 3, it.root).into()),
+        ("geometric", |it| geometric(&mut it.rng, 1.0 / it.n as f64)),
+        ("batch length", |it| it.batch_length.draw(&mut it.rng).into()),
+    ];
+
+    /// For `n` nodes.
+    pub fn new(n: u64) -> Self {
+        let rng = TrialKey::new(0, "bench", 0).stream("samplers", 0);
+        Self { rng, n, root: n.isqrt(), batch_length: BatchLength::new(n) }
     }
 }

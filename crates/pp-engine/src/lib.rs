@@ -31,6 +31,8 @@ pub mod bench;
 mod array;
 mod counts;
 mod experiment;
+#[cfg(test)]
+mod fit;
 mod in_bounds;
 mod memory;
 mod phases;

@@ -29,7 +29,6 @@ pub fn traits(sample: &Sample) -> Traits {
     let default_class = pp_adversary::Attack::named(strategy).map(|attack| attack.needs().name());
     let class =
         Some(setting.adversary.as_str()).filter(|it| *it != "none" && Some(*it) != default_class);
-    let faulty_state = setting.details.get("faulty_state").and_then(|state| state.as_str());
     let words = [
         ("protocol", Some(setting.rules.clone().unwrap_or(setting.protocol.clone()))),
         ("digest", setting.details.get("rules_digest").map(ToString::to_string)),
@@ -39,7 +38,7 @@ pub fn traits(sample: &Sample) -> Traits {
         ("f", typed("f")),
         ("d", typed("d")),
         ("init", typed("init")),
-        ("strategy", Some(faulty_state.map_or(strategy.into(), |it| format!("faults show {it}")))),
+        ("strategy", typed("faulty-state").or(Some(strategy.into()))),
         ("adversary", class.map(Into::into)),
         ("majority", setting.majority.clone().filter(|it| it == "B").map(|_| "majority B".into())),
         ("max-time", typed("max-time")),

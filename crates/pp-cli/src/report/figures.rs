@@ -71,7 +71,10 @@ fn arrange(blank: &Figure, curves: &[(Curve, Vec<Point>, String)]) -> Vec<Figure
         };
         Figure { series, subtitle, ..blank.clone() }
     };
-    curves.chunks(MOST_SERIES).map(figure).collect()
+    // If they need several figures, each protocol gets its own.
+    let fit = curves.len() <= MOST_SERIES;
+    let groups = curves.chunk_by(|x, y| fit || x.0.traits[0] == y.0.traits[0]);
+    groups.flat_map(|group| group.chunks(MOST_SERIES)).map(figure).collect()
 }
 
 /// Parallel time against n, and a table of the fitted exponents.

@@ -58,6 +58,7 @@ pub fn write(results: Results, path: &Path) -> Result<()> {
         }
     }
     page.section("Every setting");
+    page.paragraph("A figure above needs settings that differ in n, in d or in f alone.");
     page.table(&table(&samples));
     page.section("Specs");
     results.specs.iter().for_each(|spec| page.code(spec));

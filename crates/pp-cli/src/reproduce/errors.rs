@@ -77,7 +77,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
             (
                 "a phase length of at least 3ψ",
                 runs(&|it| has(it, "phase_rule", "literal")),
-                runs(&|it| has(it, "phase_rule", "repaired") && has(it, "c_sigma1", 12.0)),
+                runs(&|it| has(it, "phase_rule", "repaired") && it.setting().protocol == "acpd"),
             ),
             &format!(
                 "At c = 1, the paper's ψ = 768 ln n fits in D/3 = 2√12 ln² n only from ln n = {:.0}.",

@@ -12,9 +12,9 @@ use super::model::Model;
 use crate::failure::{Failure, Result, refuse};
 
 /// The most clock drift, by [`Phases::drift`], at which `phases` was compared with exact runs.
-const VALIDATED_DRIFT: f64 = 0.33;
-/// The least n at which it was compared.
-const VALIDATED_FROM: u64 = 300;
+const VALIDATED_DRIFT: f64 = 0.45;
+/// The sizes at which it was compared. Only while clocks are in step does the size not matter.
+const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=10_001;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum EngineChoice {
@@ -133,18 +133,19 @@ impl Plan {
 
     /// Why `phases` may be off, if the setting is outside the range in which it was validated.
     fn find_doubt(&self, phases: &Phases) -> Option<String> {
-        let cause = if self.population.n < VALIDATED_FROM {
-            format!("n is below {VALIDATED_FROM}")
-        } else if phases.drift() > VALIDATED_DRIFT {
+        let (n, drift) = (self.population.n, phases.drift());
+        let cause = if n < *VALIDATED_SIZES.start() {
+            format!("n is below {}", VALIDATED_SIZES.start())
+        } else if drift > VALIDATED_DRIFT {
             format!(
                 "over {:.0}% of partners are in another phase by the end",
                 100.0 * VALIDATED_DRIFT
             )
-        } else if self
-            .attack
-            .is_some_and(|attack| !["minority", "impostor"].contains(&attack.name()))
-        {
-            "the strategy is neither minority nor impostor".into()
+        } else if n > *VALIDATED_SIZES.end() && drift * n as f64 > 1.0 {
+            format!(
+                "n is above {}, and some clocks drift by a subphase or more",
+                VALIDATED_SIZES.end()
+            )
         } else {
             return None;
         };

@@ -97,6 +97,7 @@ fn typed(request: &Request) -> BTreeMap<String, String> {
         ("d", request.init.is_none().then_some(lead)),
         ("f", Some(request.f.clone().unwrap_or("0".into()))),
         ("init", request.init.clone()),
+        ("faulty-state", request.faulty_state.clone()),
         ("max-time", request.max_time.clone()),
         ("set", Some(request.set.join(", ")).filter(|set| !set.is_empty())),
     ];

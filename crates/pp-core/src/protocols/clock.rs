@@ -6,6 +6,7 @@ use crate::lull::Lull;
 
 /// A node's local time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Clock {
     /// The paper's `phase`: 0 before the first exchange, `max_phases + 1` once frozen.
     pub phase: u32,

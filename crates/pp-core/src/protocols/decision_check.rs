@@ -9,6 +9,7 @@ use crate::constants::Constants;
 /// A probe stops counting once it has passed both thresholds, which saves bits and changes no
 /// decision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Probes {
     /// The samples of A.
     pub a: u32,

@@ -141,3 +141,44 @@ fn first_exchange_of(node: u32, pairs: &[Pair]) -> Option<usize> {
         .contains(&node)
         .then(|| pairs.iter().position(|pair| pair.contains(&node)))?
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::{HashMap, HashSet};
+
+    use pp_core::TrialKey;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::schedule::Backend;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #[test]
+        fn blocks_are_conflict_free_and_keep_each_nodes_order(
+            n in (1..31u32).prop_flat_map(|bits| 1u32 << bits..2 << bits),
+            start in 0..5000u64, length in 0..5000u64, witness: Option<u8>, seed: u64,
+        ) {
+            let mut schedule = Schedule::new(TrialKey::new(seed, "", 0), n, Backend::fastest());
+            let (mut plan, witness) = (Plan::default(), witness.map(u32::from));
+            plan.make(&mut schedule, start..start + length, witness);
+            let mut due: Vec<_> = (start..start + length).map(|it| schedule.pairs(it..it + 1)[0]).collect();
+            due.truncate(due.iter().position(|it| witness.is_some_and(|node| it.contains(&node))).map_or(usize::MAX, |at| at + 1));
+            prop_assert_eq!(plan.window.clone(), start..start + due.len() as u64);
+
+            for block in plan.blocks() {
+                let nodes: HashSet<_> = plan.ordered.pairs[block.clone()].iter().flatten().collect();
+                prop_assert_eq!(nodes.len(), 2 * block.len());
+            }
+            let in_order = plan.blocks().flatten().map(|at| (plan.ordered.positions[at], plan.ordered.pairs[at]));
+            let rest = plan.remainder.positions.iter().copied().zip(plan.remainder.pairs.iter().copied());
+            let (mut all, mut latest): (Vec<_>, _) = (in_order.chain(rest).collect(), HashMap::new());
+            for (position, pair) in &all {
+                prop_assert!(pair.iter().all(|node| latest.insert(*node, *position) < Some(*position)));
+            }
+            all.sort_unstable();
+            prop_assert_eq!(all, (0..).zip(due).collect::<Vec<_>>());
+        }
+    }
+}

@@ -251,3 +251,6 @@ impl Simulation for Trial {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,7 @@
 
 use pp_core::TrialKey;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::bell::Bell;
 use super::*;
@@ -12,24 +12,10 @@ const E18: u64 = 1_000_000_000_000_000_000;
 
 type Stream = Xoshiro256PlusPlus;
 
-/// Pearson's test of `draw`, which picks a cell, against `weights`. Rare cells are pooled.
+/// Whether `draw`, which picks a cell, fits `weights`.
 fn fits(weights: &[f64], mut draw: impl FnMut(&mut Stream) -> usize) -> bool {
     let mut rng = TrialKey::new(1, "samplers", 0).stream("test", 0);
-    let mut seen = vec![0.0; weights.len()];
-    (0..DRAWS).for_each(|_| seen[draw(&mut rng)] += 1.0);
-    let scale = DRAWS as f64 / weights.iter().sum::<f64>();
-    let mut cells = vec![(0.0, 0.0)];
-    let mut open = (0.0, 0.0);
-    for (weight, seen) in weights.iter().zip(seen) {
-        open = (open.0 + weight * scale, open.1 + seen);
-        if open.0 >= 50.0 {
-            cells.push(std::mem::take(&mut open));
-        }
-    }
-    let last = cells.last_mut().unwrap();
-    *last = (last.0 + open.0, last.1 + open.1);
-    let statistic: f64 = cells[1..].iter().map(|(due, seen)| (seen - due).powi(2) / due).sum();
-    ChiSquared::new((cells.len() - 2).max(1) as f64).unwrap().sf(statistic) > 1e-6
+    crate::fit::fits(weights, (0..DRAWS).map(|_| draw(&mut rng)))
 }
 
 /// The weights of 0 to `last`, from the ratio of each to the one before.

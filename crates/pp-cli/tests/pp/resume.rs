@@ -1,0 +1,129 @@
+//! Whatever stops a sweep, the same command ends with the records of an unbroken run.
+#![cfg(unix)]
+
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use pp_core::TrialKey;
+
+use crate::support::{Place, place};
+
+/// Every engine, and a strategy with a memory, in trials long enough to be stopped in the middle.
+const SPEC: &str = r#"seed = 1
+grid = [
+  { protocol = "acpd", n = 2000, f = 20, d = 300, strategy = ["minority", "sniper", "first-dual"] },
+  { protocol = "combined", n = 300, d = 2 },
+  { protocol = "scfd", n = 2000, d = 200, engine = "blocks" },
+  { protocol = "three-state", n = 1e8, d = 1e6, trials = 2 },
+  { protocol = "combined", n = 1e12, profile = "paper", engine = "phases", trials = 2 },
+  { protocol = "four-state", n = 100, trials = 300 },
+]"#;
+const SWEEP: &str = "sweep spec.toml --out out --threads 2 --checkpoint-every 5ms";
+
+fn with_unbroken(spec: &str) -> Place {
+    let place = place();
+    place.write("spec.toml", spec).ok("sweep spec.toml --out unbroken");
+    place
+}
+
+fn assert_resumes(place: &Place) {
+    place.ok(SWEEP);
+    assert_eq!(place.results("export out"), place.results("export unbroken"));
+}
+
+fn checkpoints(place: &Place) -> Vec<std::path::PathBuf> {
+    place
+        .list("out/checkpoints")
+        .into_iter()
+        .filter(|it| it.extension().unwrap() == "checkpoint")
+        .collect()
+}
+
+/// Starts the sweep, and returns once it has saved a trial in its middle.
+fn start_until_checkpoint(place: &Place, line: &str) -> Child {
+    let mut child = place.command(line).stderr(Stdio::null()).spawn().unwrap();
+    while checkpoints(place).is_empty() {
+        assert!(child.try_wait().unwrap().is_none(), "it ended without a checkpoint");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+#[test]
+fn after_kills_at_random_moments() {
+    let place = with_unbroken(SPEC);
+    let mut child = start_until_checkpoint(&place, SWEEP);
+    for kill in 0..25 {
+        child.kill().unwrap();
+        child.wait().unwrap();
+        child = place.command(SWEEP).stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(Duration::from_millis(
+            TrialKey::new(1, "kills", 0).coins(kill).bits() % 120,
+        ));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_resumes(&place);
+}
+
+#[test]
+fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
+    let place = place();
+    place.write("spec.toml", "seed = 1\nn = 1e6");
+    let mut child = start_until_checkpoint(&place, SWEEP);
+    place.refuses(SWEEP, &["another pp"]);
+    place.refuses(&format!("{SWEEP} --shard 0/2"), &["another pp"]);
+    assert!(place.shell(&format!("kill -INT {}", child.id())).status.success());
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(checkpoints(&place).len(), 1);
+}
+
+/// A limit that is already spent lets a trial take one brief step, so the second pass gets twice
+/// as far only if it starts from the checkpoint.
+#[test]
+fn a_wall_limit_is_recorded_and_a_higher_one_goes_on_from_there() {
+    let place = with_unbroken(SPEC);
+    place.ok(&format!("{SWEEP} --wall-limit 1e-9"));
+    let first = place.records("export out");
+    assert!(first[0]["outcome"] == "unfinished" && first[0]["timed_out"] == true);
+    assert!(place.exits(0, &format!("{SWEEP} --wall-limit 1e-9")).1.contains("ran 0 trials"));
+
+    let limit = first[0]["wall_seconds"].as_f64().unwrap() + 1e-9;
+    place.ok(&format!("{SWEEP} --wall-limit {limit}"));
+    let reached = |record: &serde_json::Value| record["interactions"].as_u64().unwrap();
+    assert_eq!(reached(&place.records("export out")[0]), 2 * reached(&first[0]));
+
+    let damaged = &checkpoints(&place)[0];
+    let mut bytes = std::fs::read(damaged).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    std::fs::write(damaged, bytes).unwrap();
+    assert_resumes(&place);
+    assert!(checkpoints(&place).is_empty());
+}
+
+const TINY: &str = "seed = 1\nprotocol = \"three-state\"\nn = 20\ntrials = 200";
+
+#[test]
+fn after_a_torn_last_line_and_a_damaged_one() {
+    let place = with_unbroken(TINY);
+    place.ok(SWEEP);
+    let journal = &place.list("out/journal")[0];
+    let mut bytes = std::fs::read(journal).unwrap();
+    bytes.truncate(bytes.len() - 30);
+    bytes[5000..5010].fill(0);
+    std::fs::write(journal, bytes).unwrap();
+    assert!(place.results("export out").len() < 199);
+    assert_resumes(&place);
+}
+
+/// A limit on the size of files fails a write part of the way through, as a full disk does.
+#[test]
+fn after_a_full_disk() {
+    let place = with_unbroken(TINY);
+    let output = place.shell(&format!("trap '' XFSZ; ulimit -f 20; pp {SWEEP}"));
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write"));
+    assert!((1..200).contains(&place.results("export out").len()));
+    assert_resumes(&place);
+}
