@@ -18,6 +18,11 @@ pub fn compact(whole: u64) -> String {
     if whole >= 100_000 && short.len() <= 6 { short } else { count(whole) }
 }
 
+/// As [`compact`], but a long number is rounded to two digits.
+pub fn about(whole: u64) -> String {
+    if whole < 100_000 { count(whole) } else { format!("{whole:.1e}").replace(".0e", "e") }
+}
+
 /// At least `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
     let size = value.abs();
@@ -37,7 +42,8 @@ pub fn number(value: f64) -> String {
 }
 
 pub fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
+    let decimals = if share > 0.0 && share < 0.01 { 2 } else { 1 };
+    format!("{:.decimals$}%", 100.0 * share)
 }
 
 pub fn duration(seconds: f64) -> String {

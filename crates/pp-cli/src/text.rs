@@ -23,9 +23,19 @@ pub fn read(path: &Path, megabytes: u64) -> Result<String> {
         (0, 0) => (UTF_8, 0),
         (even, odd) => (if even > odd { UTF_16BE } else { UTF_16LE }, 0),
     });
-    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-        Some(text) if !text.contains('\0') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
-        _ => refuse!("{name} is not text in UTF-8 or UTF-16; save it as UTF-8"),
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
+    // A comment in some legacy code page does no harm, but a name would be misread.
+    let is_unreadable = |line: &str| {
+        line.split('#')
+            .next()
+            .is_some_and(|code| code.contains([char::REPLACEMENT_CHARACTER, '\0']))
+    };
+    match text.lines().position(is_unreadable) {
+        Some(index) => {
+            refuse!("{name}: line {} is not UTF-8 or UTF-16; save the file as UTF-8", index + 1)
+        }
+        None => Ok(text),
     }
 }
 

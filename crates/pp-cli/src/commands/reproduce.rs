@@ -20,7 +20,7 @@ pub struct Reproduce {
     /// The directory for the report, the specs and their trials
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Fewer trials and smaller sizes: a minute on two cores, in place of half an hour
+    /// Fewer trials and smaller sizes: a minute on two cores, in place of twenty
     #[arg(long)]
     quick: bool,
     /// Fixes every trial

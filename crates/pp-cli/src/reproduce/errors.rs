@@ -13,11 +13,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     let runs = |wanted: &dyn Fn(&Sample) -> bool| evidence.select("errors", wanted);
     let mended = runs(&|it| has(it, "z0", "repaired") && has(it, "coin", "repaired"));
     let unanimous = |divisor: f64| {
-        evidence.select("tolerance", |it| {
-            it.setting().protocol == "acpd"
-                && it.setting().profile == "paper"
-                && faults(it) * divisor == size(it)
-        })
+        runs(&|it| it.setting().protocol == "acpd" && faults(it) * divisor == size(it))
     };
     let whole_lead =
         |first: bool| runs(&|it| has(it, "resolve_first", first) && lead(it) == size(it));
@@ -39,7 +35,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
         ),
         &format!(
             "That is at d = n. At d = 0.9n even the repaired protocol is correct in {}. At f = 0 the proof asks for \
-             d ≥ 12D ln n and does not give the “+ 1”, yet with d = 1 or 2 the protocol is correct in {}.",
+             d ≥ 12D ln n and does not give the “+ 1”, yet with d = 1 the protocol is correct in {}.",
             tally(&near_whole),
             tally(&least_lead)
         ),
@@ -77,7 +73,11 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
             (
                 "a phase length of at least 3ψ",
                 runs(&|it| has(it, "phase_rule", "literal")),
-                runs(&|it| has(it, "phase_rule", "repaired") && it.setting().protocol == "acpd"),
+                runs(&|it| {
+                    has(it, "phase_rule", "repaired")
+                        && has(it, "c_psi", 768.0)
+                        && faults(it) == 0.0
+                }),
             ),
             &format!(
                 "At c = 1, the paper's ψ = 768 ln n fits in D/3 = 2√12 ln² n only from ln n = {:.0}.",

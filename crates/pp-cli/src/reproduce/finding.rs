@@ -116,7 +116,7 @@ pub fn tally(samples: &[&Sample]) -> String {
     let part = |(is_exact, word): (bool, &str)| {
         let part: Vec<_> = samples.iter().filter(|it| it.is_exact() == is_exact).collect();
         let sizes = || part.iter().map(|sample| sample.setting().n);
-        let (least, most) = (human::compact(sizes().min()?), human::compact(sizes().max()?));
+        let (least, most) = (human::about(sizes().min()?), human::about(sizes().max()?));
         let range = if least == most { least } else { format!("{least} to {most}") };
         let correct = part.iter().map(|it| it.with(crate::record::Outcome::Correct)).sum();
         Some(format!(

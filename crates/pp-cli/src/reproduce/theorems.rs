@@ -37,7 +37,7 @@ const THEOREMS: [Theorem; 3] = [
         protocol: "scfd",
         name: "Symmetric-C-Full-D",
         bound: "min{f log² n + 1, n}",
-        tested: "d = 1 or 2 without faults; with them d = 84 f ln² n under practical, and the proof's \
+        tested: "d = 1 without faults; with them d = 84 f ln² n under practical, and the proof's \
                  12D(f + ln n) under paper. The case d = n is under error 6",
         timed_faults: "0",
     },
@@ -136,7 +136,7 @@ impl Theorem {
         let mut fits = Vec::new();
         for curve in &all {
             let ends = [curve.samples[0], curve.samples[curve.samples.len() - 1]];
-            let [least, most] = ends.map(|it| human::compact(it.setting().n));
+            let [least, most] = ends.map(|it| human::about(it.setting().n));
             let [first, last] = ends.map(|it| human::number(it.time().value / cubed(size(it))));
             let fit = curve.exponent().map(interval);
             fits.extend(fit.as_ref().map(|fit| format!("{fit} for {}", label(curve))));
@@ -159,23 +159,32 @@ impl Theorem {
         };
         let judged = samples.iter().filter(|it| it.setting().n >= JUDGED_FROM);
 
-        let figure = |y: &str, unit: &dyn Fn(f64) -> f64| {
-            let series = all.iter().map(|curve| {
-                let points = curve
-                    .times()
-                    .into_iter()
-                    .map(|it| Point { y: it.y.map(|y| y / unit(it.x)), ..it });
-                Series::new(&label(curve), Look::of(curve.is_exact()), colour(curve), points)
-            });
-            let title = format!("{}: {y} against n", self.protocol);
-            let y = if unit(10.0) == 1.0 { TIME_AXIS } else { y };
-            Figure::new(&title, Axis::log("nodes, n"), Axis::log(y), series.collect()).subtitled(
-                format!(
-                    "f = {}, and the least d tested. Medians, with 5% and 95% quantiles.",
-                    self.timed_faults
-                ),
+        let figure = |title: &str, y: Axis, profile: &str, unit: &dyn Fn(f64) -> f64| {
+            let series =
+                all.iter().filter(|curve| label(curve).starts_with(profile)).map(|curve| {
+                    let points = curve
+                        .times()
+                        .into_iter()
+                        .map(|it| Point { y: it.y.map(|y| y / unit(it.x)), ..it });
+                    Series::new(&label(curve), Look::of(curve.is_exact()), colour(curve), points)
+                });
+            Figure::new(
+                &format!("{}: {title}", self.protocol),
+                Axis::log("nodes, n"),
+                y,
+                series.collect(),
             )
+            .subtitled(format!(
+                "f = {}, and the least d tested. Medians, with 5% and 95% quantiles.",
+                self.timed_faults
+            ))
         };
+        let mut figures =
+            vec![figure("parallel time against n", Axis::log(TIME_AXIS), "", &|_| 1.0)];
+        figures.extend(["practical", "paper"].map(|profile| {
+            let title = format!("the constant of ln³ n, profile {profile}");
+            figure(&title, Axis::linear("parallel time / ln³ n"), profile, &cubed)
+        }));
         let rule = format!(
             "Let C ln³ n be the time at which the clocks run out, at the largest n of a profile. The \
              claim holds if no trial with n of at least {JUDGED_FROM} takes longer than 2C ln³ n. The \
@@ -189,7 +198,7 @@ impl Theorem {
                      Θ(ln² n). That is linear in ln n with an offset, which moves a fitted exponent away \
                      from 3, most of all where d has a large constant. No finite range proves an order of growth."
                 .into(),
-            figures: vec![figure("parallel time", &|_| 1.0), figure("parallel time / ln³ n", &cubed)],
+            figures,
             table,
             samples: samples.clone(),
             ..self.finding("time", &format!("{} decides in O(log³ n) parallel time.", self.name), &rule)

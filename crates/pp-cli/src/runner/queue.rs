@@ -14,7 +14,7 @@ use crate::setting::Plan;
 use crate::setting::engine::{EngineChoice, Family, Launcher};
 
 /// Below this many nodes, threads that share an array lose more to each other than they gain.
-const BLOCKS_FROM: u64 = 8_000_000;
+const BLOCKS_FROM: u64 = 5_000_000;
 
 /// Built by the first trial of a job that needs it, and dropped with the last.
 type SharedLauncher = Arc<OnceLock<Result<Box<dyn Launcher>>>>;

@@ -33,11 +33,11 @@ impl Cost {
         let (n, parallel_time) = (plan.population.n as f64, typical_time(plan));
         let in_cache = match plan.model {
             _ if plan.choice == EngineChoice::Array(Engine::Reference) => 30.0,
-            Model::Acpd(_) | Model::Scfd(_) => 3.5,
-            Model::Combined(_) => 5.0,
+            Model::Acpd(_) | Model::Scfd(_) => 3.0,
+            Model::Combined(_) => 3.5,
             _ => 8.0,
         };
-        let nanoseconds = in_cache + 5.0 * (libm::log10(n) - 6.0).max(0.0);
+        let nanoseconds = in_cache + 10.0 * (libm::log10(n) - 6.0).max(0.0);
         let per_node = plan.bytes_per_node().unwrap_or(plan.model.state_bits().div_ceil(8).into());
         Self {
             parallel_time,

@@ -145,7 +145,7 @@ fn with_rules(request: &Request, rules: pp_core::rules::RuleSet) -> Result<(Mode
             (population, honest)
         }
         None => refuse!(
-            "the rules name no outputs, so -n and -d cannot place the nodes; add `--init {}=100,...`",
+            "the rules name no outputs, so -n and -d cannot place the nodes; add `--init {}=100,...`, or `output A:` and `output B:` lines to the file",
             rules.names()[0]
         ),
     };

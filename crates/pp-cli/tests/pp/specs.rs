@@ -20,6 +20,7 @@ fn a_spec_reads_the_same_however_it_was_saved() {
     let marked = format!("\u{feff}{loose}");
     let forms = [
         marked.clone().into_bytes(),
+        [b"# caf\xe9\n", loose.replace(" =", "\u{a0}=").as_bytes()].concat(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(loose, u16::to_le_bytes),

@@ -20,7 +20,7 @@ pub(crate) const LEAST_SHARE: usize = 256;
 /// or the plans (20 bytes an exchange, one per thread) pass a tenth of the states' memory.
 pub(crate) fn window_len(n: u32, threads: usize) -> u64 {
     let (n, threads) = (u64::from(n), threads as u64);
-    let len = (16_384 * threads).min(n / 128).min(n / (25 * threads));
+    let len = (8192 * threads).min(n / 128).min(n / (25 * threads));
     len.next_multiple_of(CHUNK as u64).max(CHUNK as u64)
 }
 

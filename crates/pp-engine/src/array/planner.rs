@@ -102,34 +102,35 @@ impl Plan {
 
     /// Adds each exchange to the current block or to the remainder.
     fn split(&mut self, pairs: &[Pair], position: impl Fn(usize) -> u32) {
-        const BATCH: usize = 256;
+        const BATCH: usize = 64;
         let mask = self.touched.len() - 1;
         let touched = &mut self.touched[..=mask];
-        let mut was_marked = |node: u32| {
+        // Bit 0 of the result tells whether the node was marked already.
+        let mut mark = |node: u32| {
             let word = &mut touched[(node as usize / 64) & mask];
             let before = *word;
             *word = before | 1 << (node % 64);
-            *word == before
+            before >> (node % 64)
         };
         for (batch, pairs) in pairs.chunks(BATCH).enumerate() {
-            // Conflicts are noted without a branch, and the runs between them copied whole.
-            let (mut conflicts, mut count) = ([0u8; BATCH], 0);
-            for (index, &[u, v]) in pairs.iter().enumerate() {
-                conflicts[count % BATCH] = index as u8;
-                count += usize::from(was_marked(u) | was_marked(v));
+            // One bit an exchange, the first highest: that needs neither a branch nor a store.
+            let mut conflicts =
+                pairs.iter().fold(0, |bits, &[u, v]| 2 * bits + ((mark(u) | mark(v)) & 1));
+            let (first, start) = (batch * BATCH, self.ordered.pairs.len());
+            // Order within a block is free, so all are copied and the last fill the gaps.
+            self.ordered.pairs.extend_from_slice(pairs);
+            self.ordered.positions.extend((first..first + pairs.len()).map(&position));
+            let deferred = self.remainder.pairs.len();
+            while conflicts != 0 {
+                let at = start + pairs.len() - 1 - conflicts.trailing_zeros() as usize;
+                self.remainder.push(
+                    self.ordered.pairs.swap_remove(at),
+                    self.ordered.positions.swap_remove(at),
+                );
+                conflicts &= conflicts - 1;
             }
-            let first = batch * BATCH;
-            let mut run_start = 0;
-            for end in
-                conflicts[..count].iter().map(|&index| usize::from(index)).chain([pairs.len()])
-            {
-                self.ordered.pairs.extend_from_slice(&pairs[run_start..end]);
-                self.ordered.positions.extend((first + run_start..first + end).map(&position));
-                if let Some(&pair) = pairs.get(end) {
-                    self.remainder.push(pair, position(first + end));
-                }
-                run_start = end + 1;
-            }
+            self.remainder.pairs[deferred..].reverse();
+            self.remainder.positions[deferred..].reverse();
         }
     }
 }
