@@ -87,7 +87,7 @@ fn introduce(page: &mut Page, run: &Reproduction, evidence: &Evidence, origins: 
         row!["paper", "The constants of the proofs, with the least c for which Lemma 5 covers the whole run."],
         row!["practical", "The same orders of growth with small constants: γ = 4 for acpd, ψ = 32 ln n, σ₁ = 2 ln n, σ₂ = 8 ln n, and c = 1 (3 for combined). Its clocks drift past Lemma 5."],
         row!["minority", "Corrupts f holders of the majority at the start. They show each partner the minority value, in the partner's own phase."],
-        row!["other attacks", "survivors and sniper wait to corrupt holders that outlast cancellation; stall aims at no decision; split-runs sets combined's rounds against each other."],
+        row!["other attacks", "survivors corrupts holders that outlast their first cancellation; sniper acts only once its budget covers every holder of the majority; stall aims at no decision; split-runs sets combined's rounds against each other."],
         row!["correct", "Every honest node decided the majority. One wrong or undecided node fails the trial."],
     ]);
     page.section("Verdicts");

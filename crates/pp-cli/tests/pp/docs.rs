@@ -16,7 +16,7 @@ const SMALLER: [(&str, &str); 9] = [
     ("-n 1e6 -f 1e4", "-n 1e3 -f 10"),
     ("-n 1e9 -d 1e6", "-n 1e7 -d 1e6"),
     ("1e10", "1e6"),
-    ("--strategy survivors -n 1e4", "--strategy survivors -n 300"),
+    ("-n 2000 -f 50", "-n 100 -f 3"),
 ];
 
 fn run_all(place: &Place, source: &str, lines: &[String]) {
