@@ -137,7 +137,7 @@ fn present(page: &mut Page, finding: &Finding, command: &str) -> Result<Vec<Stri
     }
     match finding.table.len() {
         0 => {}
-        ..=SHORT_TABLE => page.table(&finding.table),
+        1..=SHORT_TABLE => page.table(&finding.table),
         _ => page.folded("The figures as a table", |page| page.table(&finding.table)),
     }
     if !finding.samples.is_empty() {

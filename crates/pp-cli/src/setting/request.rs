@@ -44,7 +44,7 @@ pub struct Request {
     /// The input that has the majority [default: A]
     #[arg(long, value_name = "INPUT", ignore_case = true, value_parser = ["A", "B"])]
     pub majority: Option<String>,
-    /// What the faulty nodes do [default: minority, if f > 0]
+    /// What the faulty nodes do [default: minority, if there are any]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = names(&strategies()))]
     pub strategy: Option<String>,
     /// What the adversary sees and when it corrupts [default: the least that the strategy needs]

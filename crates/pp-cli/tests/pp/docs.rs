@@ -11,7 +11,7 @@ const SMALLER: [(&str, &str); 9] = [
     ),
     ("pp reproduce --out reproduction\n", "pp reproduce --out reproduction --dry-run\n"),
     ("validate_phases.toml --out exact", "validate_phases.toml --dry-run"),
-    ("-n 1e7,1e8 --protocol acpd", "-n 1e3 --protocol acpd --engine serial"),
+    ("-n 1e7,1e8", "-n 1e3 --engine serial"),
     ("-n 1e4,1e5,1e6", "-n 300 --protocol three-state"),
     ("-n 1e6 -f 1e4", "-n 1e3 -f 10"),
     ("-n 1e9 -d 1e6", "-n 1e7 -d 1e6"),

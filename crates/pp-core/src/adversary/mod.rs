@@ -1,6 +1,6 @@
 //! What a Byzantine adversary may see and do.
 //!
-//! A [class](class) says what the adversary sees and when it may corrupt. A [`Strategy`] says what
+//! A [class] says what the adversary sees and when it may corrupt. A [`Strategy`] says what
 //! it does. Every view that a strategy is handed carries its class as a type, and has only the
 //! methods that the class allows. No view holds the future, and corruption stops at the budget.
 //!
