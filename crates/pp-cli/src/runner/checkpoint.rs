@@ -88,6 +88,18 @@ impl Checkpoints {
         let _ = self.present.lock().map(|mut present| present.insert(trial));
     }
 
+    /// Removes every checkpoint, and nothing else that the folder may hold.
+    pub fn discard_all(&self) {
+        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            let parts: Vec<_> = name.to_str().unwrap_or_default().split('.').collect();
+            if matches!(parts[..], [id, _, "checkpoint", ..] if id.len() == 17 && id.starts_with('x'))
+            {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+
     /// Removes the files of a trial whose result is stored.
     pub fn discard(&self, plan: &Plan, trial: u64) {
         if self.may_have(trial) {

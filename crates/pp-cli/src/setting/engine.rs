@@ -142,10 +142,7 @@ impl Plan {
                 100.0 * VALIDATED_DRIFT
             )
         } else if n > *VALIDATED_SIZES.end() && drift * n as f64 > 1.0 {
-            format!(
-                "n is above {}, and some clocks drift by a subphase or more",
-                VALIDATED_SIZES.end()
-            )
+            "n is above 10,000, and some clocks drift by a subphase or more".into()
         } else {
             return None;
         };

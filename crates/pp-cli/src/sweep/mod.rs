@@ -110,7 +110,12 @@ impl<'a> Sweep<'a> {
         if ended.is_err() {
             note(format!("{} stored; the same command resumes", human::several(ran, "new trial")));
         }
-        ended.and(synced).map(|()| (ran, timed_out))
+        ended.and(synced)?;
+        if shard == Shard::WHOLE && wall_limit.is_none() {
+            // A kill between a trial's record and the removal of its checkpoint leaves that behind.
+            checkpoints.discard_all();
+        }
+        Ok((ran, timed_out))
     }
 
     /// Holds the spec against the directory. Returns the manifest to store, if that has changed.

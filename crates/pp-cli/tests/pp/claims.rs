@@ -26,6 +26,9 @@ fn lemmas_2_and_3_overturn_half_the_trials() {
         assert!((0.3..=0.7).contains(&share(&records, "wrong")), "{strategy}");
         assert!(records.iter().all(|record| record["corrupted"] == 20));
     }
+    let never_guesses = place
+        .records("run --protocol scfd -n 300 -f 20 -d 2 --strategy impostor --trials 20 --seed 1");
+    assert!(share(&never_guesses, "wrong") > 0.7, "an attack that knows the minority must show");
 }
 
 /// Cycle 9 has 256 holders, and only some nodes decide; in cycle 10 all do. The trial ends as the
@@ -55,6 +58,8 @@ fn the_literal_poll_fails_at_a_lead_of_one() {
     let records = place()
         .records("run --protocol combined -n 201 -d 1 --set z0=literal --trials 30 --seed 1");
     assert!(share(&records, "correct") <= 0.9);
+    let repaired = place().records("run --protocol combined -n 201 -d 1 --trials 30 --seed 1");
+    assert!(share(&repaired, "correct") > 0.9, "the same trials pass with the repair");
 }
 
 /// On the array engines the two runs are even mirror images, trial by trial.

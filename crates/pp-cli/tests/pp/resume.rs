@@ -67,6 +67,17 @@ fn after_kills_at_random_moments() {
 }
 
 #[test]
+fn a_finished_sweep_removes_stale_checkpoints_and_no_other_file() {
+    let place = place();
+    std::fs::create_dir_all(place.path("out/checkpoints")).unwrap();
+    place
+        .write("out/checkpoints/x0123456789abcdef.9999.checkpoint", "")
+        .write("out/checkpoints/my.1.checkpoint", "");
+    place.write("spec.toml", TINY).ok(SWEEP);
+    assert_eq!(checkpoints(&place), [place.path("out/checkpoints/my.1.checkpoint")]);
+}
+
+#[test]
 fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
     let place = place();
     place.write("spec.toml", "seed = 1\nn = 1e6");
