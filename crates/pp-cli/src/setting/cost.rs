@@ -35,7 +35,7 @@ impl Cost {
             _ if plan.choice == EngineChoice::Array(Engine::Reference) => 30.0,
             Model::Acpd(_) | Model::Scfd(_) => 3.0,
             Model::Combined(_) => 3.5,
-            _ => 8.0,
+            _ => 10.5,
         };
         let nanoseconds = in_cache + 10.0 * (libm::log10(n) - 6.0).max(0.0);
         let per_node = plan.bytes_per_node().unwrap_or(plan.model.state_bits().div_ceil(8).into());

@@ -89,8 +89,8 @@ fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
     assert_eq!(checkpoints(&place).len(), 1);
 }
 
-/// A limit that is already spent lets a trial take one brief step, so the second pass gets twice
-/// as far only if it starts from the checkpoint.
+/// A limit that is already spent lets a trial take one brief step, so a second pass without the
+/// journal gets twice as far only if it starts from the checkpoint.
 #[test]
 fn a_wall_limit_is_recorded_and_a_higher_one_goes_on_from_there() {
     let place = with_unbroken(SPEC);
@@ -99,8 +99,8 @@ fn a_wall_limit_is_recorded_and_a_higher_one_goes_on_from_there() {
     assert!(first[0]["outcome"] == "unfinished" && first[0]["timed_out"] == true);
     assert!(place.exits(0, &format!("{SWEEP} --wall-limit 1e-9")).1.contains("ran 0 trials"));
 
-    let limit = first[0]["wall_seconds"].as_f64().unwrap() + 1e-9;
-    place.ok(&format!("{SWEEP} --wall-limit {limit}"));
+    std::fs::remove_dir_all(place.path("out/journal")).unwrap();
+    place.ok(&format!("{SWEEP} --wall-limit 1e-9"));
     let reached = |record: &serde_json::Value| record["interactions"].as_u64().unwrap();
     assert_eq!(reached(&place.records("export out")[0]), 2 * reached(&first[0]));
 
