@@ -37,7 +37,7 @@ impl Params {
         let (engine, _) = threads_for_one(&plan, &machine, machine.threads / trials as usize);
         let costs = fields(json!({
             "state_bits": bits,
-            "bytes_per_node": plan.bytes_per_node().unwrap_or(bits.div_ceil(8).into()),
+            "bytes_per_node": plan.bytes_per_node(),
             "engine": plan.family.engine(engine).name(),
             "memory_bytes": cost.bytes as u128,
             "expected_parallel_time": cost.parallel_time,

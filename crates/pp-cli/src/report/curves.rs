@@ -17,6 +17,11 @@ pub struct Curve<'a> {
     pub samples: Vec<&'a Sample>,
 }
 
+/// The word for a sample's kind of engine.
+pub fn exactness(is_exact: bool) -> &'static str {
+    if is_exact { "exact" } else { "modelled" }
+}
+
 pub fn traits(sample: &Sample) -> Traits {
     let setting = sample.setting();
     let typed = |key: &str| sample.entry.typed.get(key).map(|text| format!("{key} = {text}"));
@@ -42,7 +47,7 @@ pub fn traits(sample: &Sample) -> Traits {
         ("adversary", class.map(Into::into)),
         ("majority", setting.majority.clone().filter(|it| it == "B").map(|_| "majority B".into())),
         ("max-time", typed("max-time")),
-        ("engine", Some(if sample.is_exact() { "exact" } else { "modelled" }.into())),
+        ("engine", Some(exactness(sample.is_exact()).into())),
     ];
     words.into_iter().filter_map(|(name, words)| Some((name, words?))).collect()
 }

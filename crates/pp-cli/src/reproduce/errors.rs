@@ -6,7 +6,7 @@ use super::{Evidence, sizes};
 use crate::failure::Result;
 use crate::human::{self, row};
 use crate::plot::{Axis, Figure, Look, Point, Series};
-use crate::report::curves::{faults, lead};
+use crate::report::curves::{exactness, faults, lead};
 use crate::sweep::results::Sample;
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
@@ -106,7 +106,7 @@ fn contrast<'a>(
 ) -> Finding<'a> {
     let mut series = Vec::new();
     for (name, colour, samples) in [("as printed", 1, &literal), ("repaired", 0, &repaired)] {
-        for (is_exact, engine) in [(true, "exact"), (false, "modelled")] {
+        for (is_exact, engine) in [true, false].map(|it| (it, exactness(it))) {
             let own = samples.iter().filter(|it| it.is_exact() == is_exact);
             let points = own.map(|it| Point::measured(size(it), it.success(), it.trials()));
             series.push(Series::new(

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::human;
 use crate::plot::Figure;
+use crate::report::curves::exactness;
 use crate::stats::wilson;
 use crate::sweep::results::Sample;
 
@@ -125,7 +126,7 @@ pub fn tally(samples: &[&Sample]) -> String {
         ))
     };
     let parts: Vec<_> =
-        [(true, "exact"), (false, "modelled")].into_iter().filter_map(part).collect();
+        [true, false].map(|it| (it, exactness(it))).into_iter().filter_map(part).collect();
     if parts.is_empty() { "no trials".into() } else { parts.join(", and ") }
 }
 

@@ -6,7 +6,7 @@ use crate::failure::Result;
 use crate::human;
 use crate::plot::{Axis, Figure, Look, Point, Series};
 use crate::record::TrialResult;
-use crate::report::curves::{curves, faults};
+use crate::report::curves::{curves, exactness, faults};
 use crate::stats::{Estimate, wilson};
 use crate::sweep::results::Sample;
 
@@ -111,7 +111,7 @@ pub fn test(steps: &[Step], conclusion: impl Fn(&Step) -> bool) -> (Check, Strin
         wilson(broken as u64, group.len() as u64).low <= 4.0 / group[0].n()
     }));
     let words =
-        [(true, "exact"), (false, "modelled")].into_iter().filter_map(|(is_exact, word)| {
+        [true, false].map(|it| (it, exactness(it))).into_iter().filter_map(|(is_exact, word)| {
             let own = || steps.iter().filter(|step| step.sample.is_exact() == is_exact);
             let (kept, all) = (own().filter(|step| conclusion(step)).count(), own().count());
             (all > 0).then(|| format!("{} {word} trials", share(kept as u64, all as u64)))
@@ -148,7 +148,7 @@ fn series(
         };
         let (n, look) =
             (human::compact(at_n[0].sample.setting().n), Look::of(at_n[0].sample.is_exact()));
-        let engine = if look == Look::Exact { "exact" } else { "modelled" };
+        let engine = exactness(look == Look::Exact);
         all.push(Series::new(&format!("n = {n}, {engine}"), look, colour, points(y)));
         let bound = bound.map(|bound| points(bound).map(|it| Point::at(it.x, it.y.value)));
         all.extend(

@@ -5,7 +5,7 @@ use super::finding::{Finding, Verdict, every, size, succeeds};
 use crate::failure::Result;
 use crate::human::{self, row};
 use crate::plot::{Axis, Figure, Look, Point, Series};
-use crate::report::curves::{crossing, curves, faults, lead};
+use crate::report::curves::{crossing, curves, exactness, faults, lead};
 use crate::report::figures::{ALL, Criterion, PLURALITY, add_lower_bound, interval};
 use crate::stats::Estimate;
 use crate::sweep::results::Sample;
@@ -76,11 +76,8 @@ fn figure(cells: &[Cell], is_exact: bool) -> Figure {
         Series::new(label, Look::of(is_exact), row, points)
     });
     let n = own().next().map_or(0, |cell| cell.sample.setting().n);
-    let title = format!(
-        "The least d against f, at n = {} ({})",
-        human::compact(n),
-        if is_exact { "exact" } else { "modelled" }
-    );
+    let title =
+        format!("The least d against f, at n = {} ({})", human::compact(n), exactness(is_exact));
     let x = if is_exact { Axis::log("faulty nodes, f") } else { Axis::either("faulty nodes, f") };
     let mut figure =
         Figure::new(&title, x, Axis::log("least d with 90% success"), series.collect());
@@ -201,8 +198,7 @@ fn tolerance(evidence: &Evidence) -> Finding<'_> {
     let (mut series, mut of_paper) = ([Vec::new(), Vec::new()], Vec::new());
     for curve in curves(samples.iter().copied(), &["f"]) {
         let (first, points) = (curve.samples[0], curve.shares(share, ALL.share));
-        let (setting, engine) =
-            (first.setting(), if first.is_exact() { "exact" } else { "modelled" });
+        let (setting, engine) = (first.setting(), exactness(first.is_exact()));
         let largest = points.iter().take_while(|point| point.y.value >= TARGET).last();
         let largest =
             largest.map_or("none in the grid".into(), |point| format!("n/{:.0}", 1.0 / point.x));

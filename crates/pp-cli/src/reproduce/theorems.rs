@@ -5,7 +5,7 @@ use super::finding::{Finding, SUCCEEDS, Verdict, every, has, size, succeeds, tal
 use crate::failure::Result;
 use crate::human::{self, row};
 use crate::plot::{Axis, Figure, Look, Point, Series};
-use crate::report::curves::{Curve, curves};
+use crate::report::curves::{Curve, curves, exactness};
 use crate::report::figures::{TIME_AXIS, interval};
 use crate::sweep::results::Sample;
 
@@ -207,11 +207,7 @@ impl Theorem {
 }
 
 fn label(curve: &Curve) -> String {
-    format!(
-        "{}, {}",
-        curve.samples[0].setting().profile,
-        if curve.is_exact() { "exact" } else { "modelled" }
-    )
+    format!("{}, {}", curve.samples[0].setting().profile, exactness(curve.is_exact()))
 }
 
 fn colour(curve: &Curve) -> usize {

@@ -38,11 +38,10 @@ impl Cost {
             _ => 10.5,
         };
         let nanoseconds = in_cache + 10.0 * (libm::log10(n) - 6.0).max(0.0);
-        let per_node = plan.bytes_per_node().unwrap_or(plan.model.state_bits().div_ceil(8).into());
         Self {
             parallel_time,
             seconds: 1e-9 * (5000.0 + n * (20.0 + parallel_time * nanoseconds)),
-            bytes: n * per_node as f64,
+            bytes: n * plan.bytes_per_node() as f64,
         }
     }
 
@@ -97,9 +96,10 @@ impl Plan {
     /// Refuses, before anything is allocated, a trial that would not fit or not finish.
     pub fn check_feasible(&self, machine: &Machine) -> Result<()> {
         let n = self.population.n as f64;
-        let for_huge_n = match self.model.clock() {
+        // Only a refusal needs this, and for a rules file it builds a table of every pair of states.
+        let for_huge_n = || match self.model.clock() {
             Some(_) => "use --engine phases, which models whole phases",
-            None if self.family == Family::Array && self.counts().is_ok() => "use --engine counts",
+            None if self.counts().is_ok() => "use --engine counts",
             None => "use a simpler setting",
         };
         if self.family == Family::Array {
@@ -108,23 +108,26 @@ impl Plan {
             let time = time.min(cut.unwrap_or(f64::INFINITY));
             if n > f64::from(u32::MAX) {
                 refuse!(
-                    "an array engine holds at most 4,294,967,295 nodes; lower n, or {for_huge_n}"
+                    "an array engine holds at most 4,294,967,295 nodes; lower n, or {}",
+                    for_huge_n()
                 );
             } else if self.cost.bytes > machine.memory {
                 refuse!(
-                    "the nodes need {} of memory, and {} is available; lower n, or {for_huge_n}",
+                    "the nodes need {} of memory, and {} is available; lower n, or {}",
                     human::bytes(self.cost.bytes),
-                    human::bytes(machine.memory)
+                    human::bytes(machine.memory),
+                    for_huge_n()
                 );
             } else if time * n > MOST_EXCHANGES || time > MOST_PARALLEL_TIME {
                 refuse!(
                     "an exact trial may take {:.1e} exchanges, or {time:.1e} parallel time, and the \
                      limits are {MOST_EXCHANGES:e} and {MOST_PARALLEL_TIME:e}, so it could never \
-                     finish; {for_huge_n}, or cut it with --max-time",
-                    time * n
+                     finish; {}, or cut it with --max-time",
+                    time * n,
+                    for_huge_n()
                 );
             }
-            self.bytes_per_node()?;
+            self.array_bytes_per_node()?;
         } else if self.cost.seconds > MOST_SECONDS {
             refuse!(
                 "a trial would take about {}; lower n or the constants, or cut it with --max-time",

@@ -78,7 +78,7 @@ pub trait Launcher: Send + Sync {
 
 impl<P: Protocol> Launcher for Experiment<P> {
     fn launch(&self, engine: Engine, key: TrialKey) -> Result<Box<dyn Simulation>> {
-        Ok(Box::new(self.start(engine, key).map_err(Failure::input)?))
+        Ok(Box::new(self.start(engine, key)?))
     }
 
     fn bytes_per_node(&self, engine: Engine) -> u64 {
@@ -157,8 +157,13 @@ impl Plan {
         })
     }
 
+    /// What a node takes on an array engine or, if its state is too wide for one, when packed.
+    pub fn bytes_per_node(&self) -> u64 {
+        self.array_bytes_per_node().unwrap_or(self.model.state_bits().div_ceil(8).into())
+    }
+
     /// What an array engine keeps for each node, unless the state is too wide for one.
-    pub fn bytes_per_node(&self) -> Result<u64> {
+    pub(super) fn array_bytes_per_node(&self) -> Result<u64> {
         let engine = match self.choice {
             EngineChoice::Array(engine) => engine,
             _ => Engine::Serial,

@@ -91,7 +91,6 @@ impl LullTable {
                 table.steps[partner | own << field][1] = step;
             }
         }
-        table.timer_shift[forger::<P>() as usize] = field as u8;
         table
     }
 

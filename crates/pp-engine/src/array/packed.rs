@@ -60,11 +60,17 @@ impl<P: Protocol> Packed<P> {
         self.lulls.as_ref().filter(|_| P::LULL_CLASSES > 0)
     }
 
+    /// Whether a node only shows forged states, so that its own never changes.
+    #[inline(always)]
+    fn is_forger(&self, slot: &Slot<P::State>) -> bool {
+        slot.faulty && self.conduct == Conduct::Forged
+    }
+
     #[inline(always)]
     fn starting_word(&self, table: &LullTable, slot: &Slot<P::State>) -> u32 {
         if !slot.faulty || self.conduct == Conduct::Honest {
             table.start::<P>(self.protocol.lull(&slot.state))
-        } else if self.conduct == Conduct::Forged {
+        } else if self.is_forger(slot) {
             forger::<P>()
         } else {
             table.start::<P>(Lull::new(0, 0))
@@ -74,8 +80,7 @@ impl<P: Protocol> Packed<P> {
     #[inline(always)]
     fn load(&self, node: u32) -> Slot<P::State> {
         let mut slot = unpack(&*self.protocol, self.cells.get(node));
-        let is_forger = slot.faulty && self.conduct == Conduct::Forged;
-        if let Some((hot, table)) = self.lulls().filter(|_| !is_forger) {
+        if let Some((hot, table)) = self.lulls().filter(|_| !self.is_forger(&slot)) {
             let (ticks, seen) = table.elapsed::<P>(self.starting_word(table, &slot), hot.get(node));
             self.protocol.catch_up(&mut slot.state, ticks, seen);
         }
@@ -140,7 +145,7 @@ impl<P: Protocol> Packed<P> {
             let mut after = before;
             rules.exchange(index(position), pair, &mut after);
             for side in [0, 1] {
-                if !after[side].faulty || self.conduct != Conduct::Forged {
+                if !self.is_forger(&after[side]) {
                     self.store(pair[side], &after[side]);
                 }
             }
