@@ -2,6 +2,8 @@ use std::io::{self, Read, Write};
 
 use pp_core::{Branch, Opinion, Reading};
 
+use crate::EngineError;
+
 /// One trial under way, on any engine.
 ///
 /// How the work is cut into calls, and what is read or saved between
@@ -27,6 +29,16 @@ pub trait Simulation: Send {
     /// The exchanges so far. Once the trial has ended, the number of the exchange that ended it.
     /// A trial that ends in silence may run on before it notices, so this can step back then.
     fn interactions(&self) -> u128;
+
+    /// Cuts short the step that is under way, so that the exchanges and the clocks that are read
+    /// next belong to one moment. The trial stays exact, but no longer goes on as it would have:
+    /// save it first. Only `leaps` pauses inside a step.
+    fn halt(&mut self) {}
+
+    /// Why the trial is [`Status::Failed`], if it is.
+    fn failure(&self) -> Option<EngineError> {
+        None
+    }
 
     /// Counts the nodes.
     fn census(&self) -> Census;
@@ -63,6 +75,8 @@ pub enum Status {
     Ended,
     /// It reached its limit of exchanges first.
     Cut,
+    /// It could not go on exactly, and has no result. [`Simulation::failure`] says why.
+    Failed,
 }
 
 /// The nodes of a trial, counted. Every count but `corrupted` is of honest nodes.

@@ -7,7 +7,7 @@ use crate::EngineError;
 use crate::memory::{Array, prefetch};
 
 /// Named by the bytes in a word.
-pub(super) enum Cells {
+pub(crate) enum Cells {
     One(Array<AtomicU8>),
     Two(Array<AtomicU16>),
     Four(Array<AtomicU32>),
@@ -18,7 +18,7 @@ pub(super) enum Cells {
 }
 
 /// The bytes of the narrowest word that holds `bits` bits.
-pub(super) fn word_bytes(bits: u32) -> usize {
+pub(crate) fn word_bytes(bits: u32) -> usize {
     [1, 2, 4, 6, 8, 12].into_iter().find(|bytes| bits as usize <= 8 * bytes).unwrap_or(16)
 }
 

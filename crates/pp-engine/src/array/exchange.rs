@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use pp_core::adversary::{Adversary, Conduct, Slot};
+use pp_core::adversary::class::Power;
+use pp_core::adversary::{Adversary, Conduct, Nodes, Slot, Watch};
 use pp_core::{Protocol, TrialKey};
+use rand::RngExt;
 
 use crate::schedule::Pair;
 
 /// All that decides the result of an exchange, besides the two states.
-pub(super) struct Rules<P: Protocol> {
+pub(crate) struct Rules<P: Protocol> {
     pub protocol: Arc<P>,
     pub adversary: Option<Adversary<P>>,
     pub key: TrialKey,
@@ -19,6 +21,35 @@ impl<P: Protocol> Rules<P> {
     #[inline]
     pub fn conduct(&self) -> Conduct {
         self.adversary.as_ref().map_or(Conduct::Forged, Adversary::conduct)
+    }
+
+    /// Gives the adversary its opening move. Returns the exchange after which it next looks, or
+    /// `u64::MAX` for never.
+    pub fn let_adversary_begin(&mut self, nodes: &mut dyn Nodes<P::State>) -> u64 {
+        let Self { protocol, adversary: Some(adversary), key } = self else { return u64::MAX };
+        if adversary.power() == Power::Oblivious {
+            // Otherwise a node's number would give its input away.
+            let mut stream = key.stream("placement", 0);
+            for node in 1..nodes.count() {
+                let other = stream.random_range(0..=node);
+                let (a, b) = (nodes.get(node), nodes.get(other));
+                nodes.set(node, b);
+                nodes.set(other, a);
+            }
+        }
+        next_look(0, adversary.begin(protocol, nodes, key))
+    }
+
+    /// Shows the adversary the nodes after `done` exchanges, the last between `pair`. Returns
+    /// when it next looks.
+    pub fn let_adversary_look(
+        &mut self,
+        nodes: &mut dyn Nodes<P::State>,
+        done: u64,
+        pair: Pair,
+    ) -> u64 {
+        let Self { protocol, adversary: Some(adversary), key } = self else { return u64::MAX };
+        next_look(done, adversary.observe(protocol, nodes, key, done, pair))
     }
 
     /// Runs exchange number `index`, between the nodes of `pair`.
@@ -63,5 +94,12 @@ impl<P: Protocol> Rules<P> {
             results[side] = <[_; 2]>::from(protocol.act(seen[0], seen[1], coins))[side];
         }
         results
+    }
+}
+
+fn next_look(done: u64, watch: Watch) -> u64 {
+    match watch {
+        Watch::After(exchanges) => done.saturating_add(exchanges.max(1)),
+        _ => u64::MAX,
     }
 }

@@ -5,16 +5,16 @@
 //! the packed way over threads.
 
 pub(crate) mod blocks;
+pub(crate) mod cells;
+pub(crate) mod exchange;
 pub(crate) mod planner;
+pub(crate) mod survey;
 
-mod cells;
 mod checkpoint;
-mod exchange;
 mod kernel;
 mod lull_table;
 mod packed;
 mod reference;
-mod survey;
 mod trial;
 
 use std::ops::Range;
@@ -65,11 +65,11 @@ pub(crate) fn bytes_per_node<P: Protocol>(protocol: &P, engine: Engine) -> u64 {
 
 /// A node as one word: its packed state, and below it the bit that marks it faulty.
 #[inline(always)]
-fn pack<P: Protocol>(protocol: &P, slot: &Slot<P::State>) -> u128 {
+pub(crate) fn pack<P: Protocol>(protocol: &P, slot: &Slot<P::State>) -> u128 {
     protocol.pack(&slot.state) << 1 | u128::from(slot.faulty)
 }
 
 #[inline(always)]
-fn unpack<P: Protocol>(protocol: &P, word: u128) -> Slot<P::State> {
+pub(crate) fn unpack<P: Protocol>(protocol: &P, word: u128) -> Slot<P::State> {
     Slot { state: protocol.unpack(word >> 1), faulty: word & 1 == 1 }
 }

@@ -12,7 +12,7 @@ use super::{pack, unpack};
 use crate::Census;
 
 /// Cuts a range of nodes into pieces for threads.
-pub(super) fn pieces(nodes: Range<u32>) -> impl ParallelIterator<Item = Range<u32>> {
+pub(crate) fn pieces(nodes: Range<u32>) -> impl ParallelIterator<Item = Range<u32>> {
     const PIECE: u32 = 1 << 20;
     (0..(nodes.end - nodes.start).div_ceil(PIECE)).into_par_iter().map(move |piece| {
         let start = nodes.start + piece * PIECE;
@@ -20,7 +20,7 @@ pub(super) fn pieces(nodes: Range<u32>) -> impl ParallelIterator<Item = Range<u3
     })
 }
 
-pub(super) struct Survey<'a, P: Protocol> {
+pub(crate) struct Survey<'a, P: Protocol> {
     pub protocol: &'a P,
     pub nodes: &'a (dyn Nodes<P::State> + Sync),
     pub parallel: bool,

@@ -3,10 +3,7 @@
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
-use pp_core::adversary::Watch;
-use pp_core::adversary::class::Power;
 use pp_core::{Ending, Protocol, TrialKey};
-use rand::RngExt;
 
 use super::blocks::Blocks;
 use super::packed::Packed;
@@ -73,7 +70,7 @@ impl<P: Protocol> Trial<P> {
             trial.nodes.fill(first..first + count, slot);
             first += count;
         }
-        trial.open();
+        trial.next_look = trial.rules.let_adversary_begin(&mut *trial.nodes);
         trial.update_status();
         Ok(trial)
     }
@@ -84,34 +81,9 @@ impl<P: Protocol> Trial<P> {
         (!slot.faulty).then_some(slot.state)
     }
 
-    fn open(&mut self) {
-        let Rules { protocol, adversary: Some(adversary), key } = &mut self.rules else { return };
-        if adversary.power() == Power::Oblivious {
-            // Otherwise a node's number would give its input away.
-            let mut stream = key.stream("placement", 0);
-            for node in 1..self.nodes.count() {
-                let other = stream.random_range(0..=node);
-                let (a, b) = (self.nodes.get(node), self.nodes.get(other));
-                self.nodes.set(node, b);
-                self.nodes.set(other, a);
-            }
-        }
-        let watch = adversary.begin(protocol, &mut *self.nodes, key);
-        self.set_next_look(watch);
-    }
-
     fn let_adversary_look(&mut self) {
-        let Rules { protocol, adversary: Some(adversary), key } = &mut self.rules else { return };
         let pair = self.schedule.pairs(self.done - 1..self.done)[0];
-        let watch = adversary.observe(protocol, &mut *self.nodes, key, self.done, pair);
-        self.set_next_look(watch);
-    }
-
-    fn set_next_look(&mut self, watch: Watch) {
-        self.next_look = match watch {
-            Watch::After(exchanges) => self.done.saturating_add(exchanges.max(1)),
-            _ => u64::MAX,
-        };
+        self.next_look = self.rules.let_adversary_look(&mut *self.nodes, self.done, pair);
     }
 
     fn survey(&self) -> Survey<'_, P> {
