@@ -65,6 +65,9 @@ impl<P: Protocol> Experiment<P> {
                 protocol.state_bits()
             )));
         }
+        if groups.iter().any(|(slot, _)| protocol.pack(&slot.state) >> protocol.state_bits() != 0) {
+            return Err(too_wide(protocol.state_bits()));
+        }
         Ok(Self {
             protocol: Arc::new(protocol),
             groups: groups.into_iter().map(|(slot, count)| (slot, count as u32)).collect(),
@@ -99,6 +102,14 @@ impl<P: Protocol> Experiment<P> {
     pub fn start(&self, engine: Engine, key: TrialKey) -> Result<Trial<P>, EngineError> {
         Trial::start(self, engine, key)
     }
+}
+
+/// For a protocol whose `pack` breaks its promise. The state would be cut short, and so changed.
+pub(crate) fn too_wide(state_bits: u32) -> EngineError {
+    EngineError(format!(
+        "`pack` gave a state that does not fit in the {state_bits} bits of `state_bits`; raise \
+         `state_bits`, or pack more tightly"
+    ))
 }
 
 /// Groups of honest and of faulty nodes, in one list.
