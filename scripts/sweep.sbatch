@@ -22,13 +22,25 @@ fi
 spec=$1 out=$2
 shift 2
 
-threads=${SLURM_CPUS_PER_TASK:-1}
-flags=(--threads "$threads")
-megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * threads))}
-if ((megabytes > 0)); then
+# Whether the flag $1 is among the other arguments.
+is_given() {
+  local flag=$1 argument
+  for argument in "${@:2}"; do
+    if [[ $argument == "$flag" || $argument == "$flag"=* ]]; then return 0; fi
+  done
+  return 1
+}
+
+# Slurm sets the first only under --cpus-per-task, and not under --exclusive or --ntasks.
+cores=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-$(nproc)}}
+megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cores))}
+flags=(--out="$out" --shard "$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}")
+if ! is_given --threads "$@"; then
+  flags+=(--threads "$cores")
+fi
+if ((megabytes > 0)) && ! is_given --memory "$@"; then
   flags+=(--memory "${megabytes}M")
 fi
 
 # With exec, the signal before the time limit reaches pp, which then saves its running trials.
-exec "${PP:-pp}" sweep --out="$out" --shard "$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}" \
-  "${flags[@]}" "$@" -- "$spec"
+exec "${PP:-pp}" sweep "${flags[@]}" "$@" -- "$spec"

@@ -72,7 +72,7 @@ scancel "$job"
 await is_empty
 has_checkpoints
 
-timeout 300 sbatch --wait --array=0-2 "$scripts/sweep.sbatch" "$spec" "$out"
+timeout 300 sbatch --wait --array=0-2 "$scripts/sweep.sbatch" "$spec" "$out" --threads 1
 "$PP" sweep "$spec" --out whole
 [[ $(without_timing "$out" | wc -l) == 83 ]]
 diff <(without_timing "$out") <(without_timing whole)
