@@ -72,8 +72,10 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Writes a line to standard error. Unlike `eprintln!`, it survives a closed pipe.
+/// Writes a line to standard error. Unlike `eprintln!`, it survives a closed pipe, and it passes
+/// on no control character that a path or a stored file may hold.
 pub fn tell(line: impl Display) {
+    let line = crate::text::printable(&line.to_string());
     let _ = io::Write::write_all(&mut io::stderr(), format!("{line}\n").as_bytes());
 }
 

@@ -2,36 +2,50 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::failure::{Failure, Result};
 
-pub fn draft_of(path: &Path) -> PathBuf {
-    path.with_added_extension("draft")
-}
+/// How the name of a file ends while [`replace`] writes it. It starts with the final name.
+pub const DRAFT: &str = ".draft";
 
 /// Writes a file under another name, and moves it into place once it is on the disk.
+///
+/// Each call has a draft of its own, so writers need no lock to leave a whole file.
 pub fn replace(
     path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let draft = draft_of(path);
-    let result = File::create(&draft).and_then(|file| {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        out.flush()?;
-        out.get_ref().sync_all()?;
-        fs::rename(&draft, path)
-    });
-    if result.is_err() {
-        let _ = fs::remove_file(draft);
-    }
-    result
+    let mut prefix = path.file_name().unwrap_or_default().to_owned();
+    prefix.push(".");
+    // A plain temporary file would be private to its owner, and results are shared.
+    let draft = tempfile::Builder::new()
+        .prefix(&prefix)
+        .suffix(DRAFT)
+        .make_in(folder_of(path), |path| File::create_new(path))?;
+    let mut out = BufWriter::new(draft.as_file());
+    write(&mut out)?;
+    out.flush()?;
+    drop(out);
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    sync_name(path)
 }
 
-/// Fails now, and not after the work, if `path` cannot be written. What it holds is left as it is.
-pub fn reserve(path: &Path) -> Result<()> {
-    File::options().append(true).create(true).open(path).map(drop).map_err(Failure::creating(path))
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Makes a new name outlast a power cut. It is kept in the folder, which a file's sync leaves out.
+pub fn sync_name(path: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
+        // Some systems cannot open or sync a folder at all.
+        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        result => result,
+    }
 }
 
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
@@ -39,5 +53,30 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 }
 
 pub fn make_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).map_err(Failure::creating(path))
+    let is_new = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+    let new: Vec<_> = path.ancestors().take_while(is_new).collect();
+    fs::create_dir_all(path)
+        .and_then(|()| new.into_iter().try_for_each(sync_name))
+        .map_err(Failure::creating(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writers_that_overlap_each_leave_a_whole_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sweep.json");
+        replace(&path, |outer| {
+            outer.write_all(b"outer")?;
+            replace(&path, |inner| inner.write_all(b"the inner one"))?;
+            assert_eq!(fs::read(&path)?, b"the inner one");
+            Ok(())
+        })
+        .unwrap();
+        assert!(replace(&path, |_| Err(io::Error::other("full"))).is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"outer");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
 }

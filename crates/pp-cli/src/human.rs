@@ -41,12 +41,33 @@ pub fn number(value: f64) -> String {
     rounded(value, 3)
 }
 
+/// Only none reads as 0%, and only all as 100%.
 pub fn percent(share: f64) -> String {
-    let decimals = if share > 0.0 && share < 0.01 { 2 } else { 1 };
+    let usual = if share > 0.0 && share < 0.01 { 2 } else { 1 };
+    let from_an_end = 100.0 * share.min(1.0 - share);
+    let hides_it =
+        |decimals: &usize| from_an_end > 0.0 && from_an_end * 10f64.powi(*decimals as i32) < 0.51;
+    let decimals = (usual..15).find(|decimals| !hides_it(decimals)).unwrap_or(15);
     format!("{:.decimals$}%", 100.0 * share)
 }
 
+/// Two digits and a power of ten, for a figure that may have overflowed.
+pub fn magnitude(value: f64) -> String {
+    if value.is_finite() { format!("{value:.1e}") } else { "over 1e308".into() }
+}
+
+/// A billion years. Beyond it an estimate's digits say nothing, and it may have overflowed.
+const EON: f64 = 3.156e16;
+
+/// `about 3.0 h`.
+pub fn estimate(seconds: f64) -> String {
+    if seconds < EON { format!("about {}", duration(seconds)) } else { duration(seconds) }
+}
+
 pub fn duration(seconds: f64) -> String {
+    if seconds >= EON || seconds.is_nan() {
+        return "over a billion years".into();
+    }
     let units = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s")];
     let (size, unit) = units.into_iter().find(|(size, _)| seconds >= *size).unwrap_or((1e-3, "ms"));
     format!("{} {unit}", rounded(seconds / size, 2))
@@ -66,6 +87,7 @@ pub fn table(rows: &[Vec<String>], text_columns: usize) -> String {
     let widths: Vec<usize> = (0..).map_while(width).collect();
     let line = |row: &Vec<String>| {
         let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            let cell = crate::text::printable(cell);
             if column < text_columns { format!("{cell:width$}") } else { format!("{cell:>width$}") }
         });
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
@@ -78,3 +100,14 @@ macro_rules! row {
     ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
 }
 pub(crate) use row;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rare_outcome_is_not_rounded_away() {
+        let shares = [0.0, 1e-6, 0.004, 0.5, 0.9996, 1.0];
+        assert_eq!(shares.map(percent), ["0.0%", "0.0001%", "0.40%", "50.0%", "99.96%", "100.0%"]);
+    }
+}

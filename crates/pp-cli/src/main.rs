@@ -4,7 +4,9 @@
 //! (`runner`), records (`record`, stored by `sweep`), summaries, and figures (`plot`, `report`).
 
 mod bench;
+mod canonical;
 mod commands;
+mod destination;
 mod failure;
 mod files;
 mod human;
@@ -20,18 +22,17 @@ mod setting;
 mod stats;
 mod summary;
 mod sweep;
+mod tally;
 mod text;
 mod threshold;
 mod trace;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 fn main() -> ExitCode {
-    let command = commands::Command::parse();
+    let command = commands::Command::from_arguments();
     interrupt::install();
     command.execute().map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }

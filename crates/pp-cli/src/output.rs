@@ -88,10 +88,11 @@ fn cell(value: Option<&Value>) -> String {
     }
 }
 
-/// Keeps a spreadsheet from running text as a formula.
+/// Keeps a spreadsheet from running text as a formula, and a terminal from obeying it.
 fn as_text(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() && !c.is_ascii_whitespace(), " ");
     let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula { format!("'{text}") } else { text.into() }
+    if is_formula { format!("'{text}") } else { text }
 }
 
 /// Prints `records` to standard output, or `table` if the format is for people.

@@ -4,11 +4,11 @@ use pp_engine::{Census, Simulation, Status};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::human;
 use crate::output::{Fields, fields};
 use crate::setting::engine::{EngineChoice, Family};
 use crate::setting::model::Model;
 use crate::setting::{NONE, Plan};
+use crate::{canonical, human};
 
 /// The version of the record's format.
 pub const SCHEMA: u32 = 1;
@@ -45,13 +45,12 @@ impl Setting {
         flat
     }
 
-    /// Equal for two settings exactly if a seed gives them the same records. Stored sweeps hold
-    /// it, so it must never change.
+    /// Equal for two settings exactly if a seed and a stream give them the same records. Stored
+    /// sweeps hold it, so it must never change.
     pub fn id(&self, family: Family) -> String {
         let mut identity = self.fields();
         identity.retain(|key, _| !["schema", "stream", "seed", "rules"].contains(&key.as_str()));
-        identity.sort_keys();
-        let text = format!("{} {}", family.name(), Value::Object(identity));
+        let text = format!("{} {}", family.name(), canonical::text(&Value::Object(identity)));
         hexadecimal(xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
     }
 
@@ -66,6 +65,11 @@ impl Setting {
 
     /// One line for people.
     pub fn describe(&self) -> String {
+        self.describe_with(&format!("f = {}", human::count(self.f)))
+    }
+
+    /// The same, with other words in place of the number of faults.
+    pub fn describe_with(&self, faults: &str) -> String {
         let mut text = crate::text::printable(self.rules.as_ref().unwrap_or(&self.protocol));
         if self.has_constants() {
             text += &format!(" ({})", self.profile);
@@ -74,7 +78,7 @@ impl Setting {
         if let Some(d) = self.d {
             text += &format!(", d = {}", human::count(d));
         }
-        text += &format!(", f = {}", human::count(self.f));
+        text += &format!(", {faults}");
         match (self.f, self.adversary.as_str()) {
             (0, _) => text,
             (_, NONE) => format!("{text}, {}", self.strategy),
@@ -88,7 +92,7 @@ pub fn hexadecimal(hash: u64) -> String {
     format!("x{hash:016x}")
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Outcome {
     Correct,

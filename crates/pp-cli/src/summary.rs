@@ -2,16 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hdrhistogram::Histogram;
-
-use crate::failure::{Failure, Result};
 use crate::human::{self, row};
 use crate::record::{Outcome, TrialResult};
 use crate::setting::Plan;
 use crate::stats::wilson;
+use crate::tally::Tally;
 
-/// The first trial's time is recorded as about this many units of the histogram.
-const RESOLUTION: f64 = (1 << 22) as f64;
 const MOST_LISTED_STATES: usize = 20;
 
 pub struct Summary<'a> {
@@ -19,9 +15,8 @@ pub struct Summary<'a> {
     trials: u64,
     outcomes: BTreeMap<Outcome, u64>,
     pluralities: u64,
-    times: Histogram<u64>,
-    units_per_time: f64,
-    /// The least and the greatest time, which the histogram only rounds.
+    times: Tally,
+    /// The least and the greatest time, which the tally may round.
     extremes: (f64, f64),
     exchanges: f64,
     engines: BTreeSet<String>,
@@ -30,31 +25,26 @@ pub struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(plan: &'a Plan) -> Result<Self> {
-        Ok(Self {
+    pub fn new(plan: &'a Plan) -> Self {
+        Self {
             plan,
             trials: 0,
             outcomes: BTreeMap::new(),
             pluralities: 0,
-            times: Histogram::new(4).map_err(Failure::other)?,
-            units_per_time: 0.0,
+            times: Tally::default(),
             extremes: (f64::INFINITY, 0.0),
             exchanges: 0.0,
             engines: BTreeSet::new(),
             totals: Vec::new(),
-        })
+        }
     }
 
-    pub fn add(&mut self, result: &TrialResult) -> Result<()> {
+    pub fn add(&mut self, result: &TrialResult) {
         let time = result.parallel_time;
-        if self.trials == 0 {
-            self.units_per_time = (RESOLUTION / time).min(self.plan.population.n as f64);
-        }
         self.trials += 1;
         *self.outcomes.entry(result.outcome).or_default() += 1;
         self.pluralities += u64::from(result.wins_plurality(&self.plan.setting));
-        let units = (time * self.units_per_time).round().min(1e18);
-        self.times.record(units as u64).map_err(Failure::other)?;
+        self.times.add(time);
         self.extremes = (self.extremes.0.min(time), self.extremes.1.max(time));
         self.exchanges += result.interactions as f64;
         self.engines.insert(result.engine.clone());
@@ -74,7 +64,6 @@ impl<'a> Summary<'a> {
             }
             self.totals[place].1 += nodes as f64;
         }
-        Ok(())
     }
 
     pub fn table(&self, seconds: f64) -> String {
@@ -129,10 +118,7 @@ impl<'a> Summary<'a> {
 
     fn quantiles(&self) -> String {
         let (least, greatest) = self.extremes;
-        let at = |q| {
-            let units = self.times.median_equivalent(self.times.value_at_quantile(q));
-            (units as f64 / self.units_per_time).clamp(least, greatest)
-        };
+        let at = |q| self.times.quantile(q).clamp(least, greatest);
         let mean = self.exchanges / self.trials as f64 / self.plan.population.n as f64;
         let mut times = row!["parallel time"];
         times.extend(

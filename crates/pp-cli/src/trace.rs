@@ -6,6 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use pp_engine::{Census, Simulation};
 use serde_json::json;
 
+use crate::failure::{Result, refuse};
+use crate::human;
+use crate::machine::Machine;
 use crate::output::{Rows, fields};
 use crate::plot::{Axis, Figure, Look, Point, Series};
 use crate::record::{by_state, clock_spread};
@@ -16,11 +19,20 @@ use crate::setting::engine::Family;
 const MOST_SAMPLES: usize = 4096;
 /// The same for an interval that the user chose.
 const MOST_CHOSEN_SAMPLES: usize = 500_000;
+/// A trace that cannot keep so many shows nothing.
+const FEWEST_SAMPLES: usize = 16;
 const MOST_PLOTTED_STATES: usize = 8;
+/// What a sample takes while it is drawn: a point of 56 bytes on each of up to 16 lines, the
+/// plotter's copies of those, and their text.
+const PLOTTED_BYTES: usize = 2500;
 
 pub struct Trace {
     pub trial: u64,
     most: usize,
+    /// What a sample takes besides its list of states.
+    sample_bytes: usize,
+    /// For all samples.
+    most_bytes: usize,
     state: Mutex<State>,
 }
 
@@ -28,15 +40,56 @@ struct State {
     interval: u128,
     next: u128,
     samples: Vec<(u128, Census)>,
+    bytes: usize,
+    ran_out_of_memory: bool,
 }
 
 impl Trace {
     /// Samples every `every` of parallel time, or else often enough to show each subphase.
-    pub fn new(plan: &Plan, trial: u64, every: Option<f64>) -> Self {
+    ///
+    /// It takes at most half of the memory that the trial itself leaves.
+    pub fn new(
+        plan: &Plan,
+        trial: u64,
+        every: Option<f64>,
+        is_plotted: bool,
+        machine: &Machine,
+    ) -> Result<Self> {
         let usual = plan.model.clock().map_or(0.05, |(it, _)| it.phase_length as f64 / 24.0);
         let interval = ((every.unwrap_or(usual) * plan.population.n as f64) as u128).max(1);
         let most = if every.is_some() { MOST_CHOSEN_SAMPLES } else { MOST_SAMPLES };
-        Self { trial, most, state: Mutex::new(State { interval, next: 0, samples: Vec::new() }) }
+        // A list that grows by doubling may have room for twice its samples.
+        let sample_bytes =
+            2 * size_of::<(u128, Census)>() + if is_plotted { PLOTTED_BYTES } else { 0 };
+        let states = by_state(plan, &Census::default()).map_or(4, |states| states.len());
+        let largest = sample_bytes + size_of::<(u128, u64)>() * states;
+        let most_bytes =
+            (((machine.memory - plan.cost.bytes) / 2.0) as usize).min(most.saturating_mul(largest));
+        if most_bytes < FEWEST_SAMPLES * largest {
+            refuse!(
+                "the trial and its trace need {} of memory, and {} is available; raise --memory, or leave out the trace",
+                human::bytes(plan.cost.bytes + (2 * FEWEST_SAMPLES * largest) as f64),
+                human::bytes(machine.memory)
+            );
+        }
+        let state =
+            State { interval, next: 0, samples: Vec::new(), bytes: 0, ran_out_of_memory: false };
+        Ok(Self { trial, most, sample_bytes, most_bytes, state: Mutex::new(state) })
+    }
+
+    /// The memory that the trials must leave to it.
+    pub fn bytes(&self) -> f64 {
+        self.most_bytes as f64
+    }
+
+    /// The parallel time between its samples, if memory forced it to drop some.
+    pub fn forced_interval(&self, plan: &Plan) -> Option<f64> {
+        let state = self.lock();
+        state.ran_out_of_memory.then(|| state.interval as f64 / plan.population.n as f64)
+    }
+
+    fn bytes_of(&self, census: &Census) -> usize {
+        self.sample_bytes + size_of_val(census.states.as_slice())
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
@@ -47,11 +100,21 @@ impl Trace {
     pub fn observe(&self, simulation: &dyn Simulation) -> u128 {
         let (mut state, now) = (self.lock(), simulation.interactions());
         if now >= state.next {
-            if state.samples.len() == self.most {
-                state.samples = state.samples.drain(..).step_by(2).collect();
-                state.interval = state.interval.saturating_mul(2).max(now / self.most as u128);
+            let mut census = simulation.census();
+            census.states.shrink_to_fit();
+            let bytes = self.bytes_of(&census);
+            while state.samples.len() == self.most || state.bytes + bytes > self.most_bytes {
+                let (count, mut is_kept) = (state.samples.len(), false);
+                state.ran_out_of_memory |= count < self.most;
+                state.samples.retain(|_| {
+                    is_kept = !is_kept;
+                    is_kept
+                });
+                state.bytes = state.samples.iter().map(|(_, census)| self.bytes_of(census)).sum();
+                state.interval = state.interval.saturating_mul(2).max(now / count as u128);
             }
-            state.samples.push((now, simulation.census()));
+            state.bytes += bytes;
+            state.samples.push((now, census));
             state.next = (now / state.interval + 1).saturating_mul(state.interval);
         }
         state.next

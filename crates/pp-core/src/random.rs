@@ -4,8 +4,8 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use xxhash_rust::xxh3::{xxh3_64_with_seed, xxh3_128, xxh3_128_with_seed};
 
-/// The version of the random streams. It is raised whenever the results of a seed change.
-pub const STREAM_VERSION: u32 = 1;
+/// The newest version of the random streams. It is raised whenever the results of a seed change.
+pub const STREAM_VERSION: u32 = 2;
 
 /// Fixes every random choice of one trial.
 ///

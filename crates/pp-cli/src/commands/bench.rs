@@ -30,7 +30,13 @@ Examples:
   pp bench -n 1e7,1e8 --protocol acpd --format csv")]
 pub struct Bench {
     /// The sizes
-    #[arg(short, value_delimiter = ',', default_value = "1e4,1e5,1e6", allow_hyphen_values = true)]
+    #[arg(
+        short,
+        alias = "n",
+        value_delimiter = ',',
+        default_value = "1e4,1e5,1e6",
+        allow_hyphen_values = true
+    )]
     n: Vec<String>,
     /// The protocols
     #[arg(long, value_name = "NAME", value_delimiter = ',', default_value = "acpd,scfd,combined")]
@@ -74,7 +80,6 @@ impl Bench {
     }
 
     fn cases(&self, bench: &bench::Bench) -> Result<Vec<Case<'static>>> {
-        let names = Builtin::ALL.map(|(name, _)| (name, name));
         let engines =
             self.engine.iter().map(|name| choose("engine", name, &EngineChoice::ALL[1..5]));
         let (engines, threads) = (engines.collect::<Result<Vec<_>>>()?, bench.machine.threads);
@@ -82,7 +87,7 @@ impl Bench {
         for n in &self.n {
             let n = whole("n", n, 256..=u32::MAX.into())?;
             for (place, protocol) in self.protocol.iter().enumerate() {
-                let protocol = choose("protocol", protocol, &names)?;
+                let protocol = Builtin::named(protocol)?.name();
                 let serial = Case {
                     protocol,
                     n,

@@ -10,6 +10,10 @@ mod run;
 mod sweep;
 mod threshold;
 
+use std::ffi::OsString;
+
+use clap::Parser;
+
 use crate::failure::{Result, note};
 use crate::machine::{Machine, MachineArgs};
 use crate::output::Format;
@@ -48,6 +52,15 @@ pub enum Command {
 }
 
 impl Command {
+    /// Reads the process's arguments, or exits with clap's help or complaint.
+    pub fn from_arguments() -> Self {
+        Self::try_parse().unwrap_or_else(|error| {
+            // A complaint quotes the argument, so take it from arguments that are safe to print.
+            let safe = |it: OsString| crate::text::printable(&it.to_string_lossy());
+            Self::try_parse_from(std::env::args_os().map(safe)).err().unwrap_or(error).exit()
+        })
+    }
+
     pub fn execute(&self) -> Result<()> {
         match self {
             Self::Run(command) => command.execute(),
@@ -80,13 +93,13 @@ struct SettingArgs {
 }
 
 impl SettingArgs {
-    fn seed(&self) -> Result<u64> {
-        let read = |text: &String| expression::whole("--seed", text, 0..=u64::MAX);
-        self.seed.as_ref().map_or_else(|| Ok(draw_seed()), read)
+    fn given_seed(&self) -> Result<Option<u64>> {
+        self.seed.as_ref().map(|text| expression::whole("--seed", text, 0..=u64::MAX)).transpose()
     }
 
     fn plan(&self) -> Result<(Plan, Machine)> {
-        let plan = Plan::new(&self.request, self.seed()?, &mut RulesFiles::default())?;
+        let seed = self.given_seed()?.unwrap_or_else(draw_seed);
+        let plan = Plan::new(&self.request, seed, &mut RulesFiles::default())?;
         Ok((plan, Machine::new(&self.machine)?))
     }
 

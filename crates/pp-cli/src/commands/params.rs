@@ -35,6 +35,7 @@ impl Params {
         }
         let (n, cost, bits) = (plan.population.n as f64, plan.cost, plan.model.state_bits());
         let (engine, _) = threads_for_one(&plan, &machine, machine.threads / trials as usize);
+        let seconds = cost.seconds * trials as f64;
         let costs = fields(json!({
             "state_bits": bits,
             "bytes_per_node": plan.bytes_per_node(),
@@ -43,7 +44,7 @@ impl Params {
             "expected_parallel_time": cost.parallel_time,
             "expected_interactions": cost.parallel_time * n,
             "last_phase_interactions": longest_time(&plan).map(|time| time * n),
-            "expected_core_seconds": cost.seconds * trials as f64,
+            "expected_core_seconds": seconds,
             "feasible": refusal.is_none(),
         }));
         let mut record = plan.setting.fields();
@@ -55,7 +56,7 @@ impl Params {
                 ("memory_bytes", ..) => {
                     return Some(row!["memory of a trial", human::bytes(cost.bytes)]);
                 }
-                ("expected_core_seconds", _, Some(seconds)) => {
+                ("expected_core_seconds", ..) => {
                     let name = format!("core time of {}, roughly", human::several(trials, "trial"));
                     return Some(row![name, human::duration(seconds)]);
                 }

@@ -29,6 +29,6 @@ impl Report {
         }
         let path = self.out.clone().unwrap_or_else(|| self.directories[0].join("report.html"));
         report::write(results, &path)?;
-        Ok(writeln!(io::stdout(), "{}", path.display())?)
+        Ok(writeln!(io::stdout(), "{}", crate::text::path(&path))?)
     }
 }

@@ -7,8 +7,8 @@ use crate::failure::Result;
 use crate::machine::{Machine, MachineArgs};
 use crate::reproduce::Reproduction;
 use crate::setting::expression::whole;
+use crate::setting::stream::Stream;
 use crate::sweep::Options;
-use crate::sweep::shard::Shard;
 
 /// Test the paper's claims, and write report.html and claims.json; running it again resumes
 #[derive(Debug, clap::Args)]
@@ -29,6 +29,9 @@ pub struct Reproduce {
     /// Print the size and cost of each sweep, and stop
     #[arg(long)]
     dry_run: bool,
+    /// The version of what a seed gives, 1 or 2 [default: that of the stored trials, or 2]
+    #[arg(long, value_name = "VERSION", allow_hyphen_values = true)]
+    stream: Option<String>,
     #[command(flatten)]
     machine: MachineArgs,
 }
@@ -37,8 +40,8 @@ impl Reproduce {
     pub fn execute(&self) -> Result<()> {
         let seed = whole("--seed", &self.seed, 0..=i64::MAX as u64)?;
         let machine = Machine::new(&self.machine)?;
-        let options =
-            Options { machine, shard: Shard::WHOLE, wall_limit: None, checkpoint_every: 60.0 };
+        let stream = self.stream.as_deref().map(Stream::parse).transpose()?;
+        let options = Options { stream, ..Options::whole(machine) };
         let run = Reproduction { directory: &self.out, is_quick: self.quick, seed };
         let text = if self.dry_run { run.estimate(&options)? } else { run.run(&options)? };
         Ok(io::stdout().write_all(text.as_bytes())?)

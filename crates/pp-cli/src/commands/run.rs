@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::SettingArgs;
+use crate::destination::{self, Destination, PLOT, TRACE};
 use crate::failure::{Failure, Result, note, refuse};
+use crate::machine::Machine;
 use crate::output::{Rows, fields};
 use crate::record::TrialResult;
 use crate::runner::{Job, MOST_TRIALS, Runner};
@@ -57,20 +59,21 @@ impl Run {
     pub fn execute(&self) -> Result<()> {
         let trials = whole("--trials", &self.trials, 1..=MOST_TRIALS)?;
         let first = whole("--first-trial", &self.first_trial, 0..=pp_engine::MAX_NODES)?;
-        let (plan, machine) = self.common.plan()?;
+        let (plan, mut machine) = self.common.plan()?;
         plan.check_feasible(&machine)?;
-        let trace = self.prepare_trace(&plan, first)?;
+        let trace = self.prepare_trace(&plan, first, &machine)?;
+        machine.memory -= trace.as_ref().map_or(0.0, Trace::bytes);
         plan.tell_notes();
         let job = Job::new(&plan, first..first + trials);
         let expected = job.seconds() / trials.min(machine.threads as u64) as f64;
         if expected > LONG {
             note(format!(
-                "this may take about {}; `pp sweep` can stop and resume",
-                human::duration(expected)
+                "this may take {}; `pp sweep` can stop and resume",
+                human::estimate(expected)
             ));
         }
 
-        let mut summary = Summary::new(&plan)?;
+        let mut summary = Summary::new(&plan);
         let mut rows = Rows::new(self.common.format, BufWriter::new(io::stdout()), Vec::new());
         if rows.is_some() {
             self.common.tell_drawn_seed(&plan);
@@ -82,7 +85,10 @@ impl Run {
             Some(rows) => {
                 Ok(rows.write(&[&setting, &fields(result)]).and_then(|()| rows.flush())?)
             }
-            None => summary.add(&result),
+            None => {
+                summary.add(&result);
+                Ok(())
+            }
         };
 
         // Results come in any order, and leave in trial order.
@@ -104,7 +110,7 @@ impl Run {
         ended.and(printed)
     }
 
-    fn prepare_trace(&self, plan: &Plan, trial: u64) -> Result<Option<Trace>> {
+    fn prepare_trace(&self, plan: &Plan, trial: u64, machine: &Machine) -> Result<Option<Trace>> {
         let read = |text: &String| evaluate("--trace-every", text, &[("n", plan.population.n)]);
         let every = self.trace_every.as_ref().map(read).transpose()?.map(|every| every.real());
         match (&self.trace, &self.plot) {
@@ -112,9 +118,6 @@ impl Run {
                 refuse!("--trace-every needs a trace; add --trace FILE.csv or --plot FILE.svg")
             }
             (None, None) => return Ok(None),
-            (trace, plot) if trace == plot => {
-                refuse!("--trace and --plot name one file; give each its own")
-            }
             (_, Some(plot))
                 if plot.extension().is_some_and(|it| !it.eq_ignore_ascii_case("svg")) =>
             {
@@ -122,11 +125,23 @@ impl Run {
             }
             _ => {}
         }
-        self.trace.iter().chain(&self.plot).try_for_each(|path| files::reserve(path))?;
-        Ok(Some(Trace::new(plan, trial, every)))
+        let trace = Trace::new(plan, trial, every, self.plot.is_some(), machine)?;
+        let outputs = [("--trace", &self.trace, TRACE), ("--plot", &self.plot, PLOT)].into_iter();
+        let outputs = outputs.filter_map(|(flag, path, kind)| {
+            Some(Destination { flag, path: path.as_ref()?, kind })
+        });
+        let inputs = Vec::from_iter(plan.setting.rules.iter().map(Path::new));
+        destination::reserve(&Vec::from_iter(outputs), &inputs)?;
+        Ok(Some(trace))
     }
 
     fn write_trace(&self, plan: &Plan, trace: &Trace) -> Result<()> {
+        if let Some(interval) = trace.forced_interval(plan) {
+            note(format!(
+                "to fit in memory, the trace keeps one sample every {} of parallel time",
+                human::number(interval)
+            ));
+        }
         if let Some(path) = &self.trace {
             let written = std::fs::File::create(path).and_then(|file| trace.csv(plan, file));
             written.map_err(Failure::writing(path))?;

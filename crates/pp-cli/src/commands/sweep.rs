@@ -7,6 +7,7 @@ use std::time::Instant;
 use crate::failure::{Result, note, refuse, tell};
 use crate::human;
 use crate::machine::{Machine, MachineArgs, seconds};
+use crate::setting::stream::Stream;
 use crate::sweep::shard::Shard;
 use crate::sweep::spec::Spec;
 use crate::sweep::{self, Options};
@@ -46,6 +47,9 @@ pub struct Sweep {
     /// How often a long trial saves its state
     #[arg(long, value_name = "TIME", default_value = "60s", allow_hyphen_values = true)]
     checkpoint_every: String,
+    /// The version of what a seed gives, 1 or 2 [default: the spec's, or that of the stored trials, or 2]
+    #[arg(long, value_name = "VERSION", allow_hyphen_values = true)]
+    stream: Option<String>,
     #[command(flatten)]
     machine: MachineArgs,
 }
@@ -61,6 +65,7 @@ impl Sweep {
                 .map(|it| seconds("--wall-limit", it))
                 .transpose()?,
             checkpoint_every: seconds("--checkpoint-every", &self.checkpoint_every)?,
+            stream: self.stream.as_deref().map(Stream::parse).transpose()?,
         };
         let spec = Spec::read(&self.spec)?;
         let folder = self.spec.parent().unwrap_or(Path::new(""));

@@ -1,34 +1,50 @@
-//! `pp threshold`: the least d at which a setting succeeds.
+//! `pp threshold`: the least d, or the most faults, at which a setting succeeds.
 
-use serde_json::json;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::SettingArgs;
-use crate::failure::{Result, note, refuse};
-use crate::human::{self, row};
+use crate::failure::{Result, note, refuse, tell};
 use crate::machine::Machine;
-use crate::output::{self, Format, fields};
-use crate::record::Outcome;
-use crate::runner::{Job, MOST_TRIALS, Runner};
-use crate::setting::expression::{evaluate, whole};
-use crate::setting::model::RulesFiles;
-use crate::setting::{Plan, Request, population};
-use crate::threshold::{Found, Search, Side};
+use crate::output::{self, Format};
+use crate::runner::MOST_TRIALS;
+use crate::setting::draw_seed;
+use crate::setting::expression::{share, whole};
+use crate::sweep::{Options, origin};
+use crate::threshold::search::{Probes, Search, Vary};
+use crate::threshold::{self, Criterion, Searched, wording};
+use crate::{human, interrupt};
 
-/// Search for the least d at which a setting succeeds
+/// A search that takes fewer seconds than this tells no progress.
+const BRIEF: f64 = 1.0;
+
+/// Search for the least d, or the most faults, at which a setting succeeds
 #[derive(Debug, clap::Args)]
-#[command(mut_arg("d", |arg| arg.hide(true)), mut_arg("init", |arg| arg.hide(true)), after_help = "\
+#[command(
+    mut_arg("d", |arg| arg.help("With --vary f: the majority's lead; may use n and f [default: n/10]")),
+    mut_arg("init", |arg| arg.hide(true)),
+    after_help = "\
 Examples:
   pp threshold --protocol scfd -n 300 -f 5 --strategy impostor
   pp threshold --protocol acpd --engine phases -n 1e12 -f n/1000 --target 0.9
-  pp threshold --protocol three-state -n 1e6 -f 1e4 --criterion plurality")]
+  pp threshold --protocol three-state -n 1e6 -f 1e4 --criterion plurality
+  pp threshold --protocol acpd --engine phases -n 1M -d 5% --vary f --out search")]
 pub struct Threshold {
+    /// What to search for
+    #[arg(long, value_name = "WHAT", default_value = "d", ignore_case = true, value_parser = one_of(&VARIED))]
+    vary: Vary,
+    /// Keep the trials here as a sweep; running it again resumes
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// The probability of success to reach
     #[arg(long, value_name = "P", default_value = "0.5", allow_hyphen_values = true)]
     target: String,
     /// What counts as a success
-    #[arg(long, value_enum, default_value = "all", ignore_case = true)]
+    #[arg(long, default_value = "all", ignore_case = true, value_parser = one_of(&CRITERIA))]
     criterion: Criterion,
-    /// The most trials at one d [default: 128, or more for a target near 0 or 1]
+    /// The most trials at one value [default: 128, or more for a target near 0 or 1]
     #[arg(long, value_name = "K", allow_hyphen_values = true)]
     trials: Option<String>,
     /// Stop narrowing at this relative width
@@ -38,77 +54,88 @@ pub struct Threshold {
     common: SettingArgs,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Criterion {
-    /// Every honest node outputs the majority
-    All,
-    /// More honest nodes output the majority than the minority
-    Plurality,
+/// A name, its help and its meaning.
+type Choice<T> = (&'static str, &'static str, T);
+
+const VARIED: [Choice<Vary>; 2] = [
+    ("d", "The least lead that is enough", Vary::Lead),
+    ("f", "The most faults that are survived", Vary::Faults),
+];
+const CRITERIA: [Choice<Criterion>; 2] = [
+    ("all", "Every honest node outputs the majority", Criterion::All),
+    ("plurality", "More honest nodes output the majority than the minority", Criterion::Plurality),
+];
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [Choice<T>],
+) -> impl TypedValueParser<Value = T> {
+    let names = choices.iter().map(|(name, help, _)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names).try_map(|word| {
+        let choice = choices.iter().find(|(name, ..)| name.eq_ignore_ascii_case(&word));
+        choice.map(|(.., meaning)| *meaning).ok_or("it is none of the possible values")
+    })
 }
 
 impl Threshold {
     pub fn execute(&self) -> Result<()> {
-        let search = self.search()?;
-        let (seed, machine) = (self.common.seed()?, Machine::new(&self.common.machine)?);
-        let mut files = RulesFiles::default();
-        let mut plan_at = |d: u64| -> Result<Plan> {
-            let request = Request { d: Some(d.to_string()), ..self.common.request.clone() };
-            let plan = Plan::new(&request, seed, &mut files)?;
-            plan.check_feasible(&machine)?;
-            Ok(plan)
-        };
-        let (widest, _) = (plan_at(search.n)?, plan_at(search.least())?);
-        widest.tell_notes();
-        if self.common.format != Format::Table {
-            self.common.tell_drawn_seed(&widest);
-        }
+        let (search, options) =
+            (self.search()?, Options::whole(Machine::new(&self.common.machine)?));
+        let stored = self.out.as_deref().map(origin::stored).transpose()?.flatten();
+        let (stored_stream, stored_seed) = stored.unzip();
+        let seed = self.common.given_seed()?.or(stored_seed).unwrap_or_else(draw_seed);
+        let mut request = self.common.request.clone();
+        request.stream = request.stream.or(stored_stream.map(|it| it.number().to_string()));
 
-        let mut unfinished = 0;
-        let found = search.run(|d, trials| {
-            let (plan, mut successes) = (plan_at(d)?, 0);
-            Runner::new(machine).run(vec![Job::new(&plan, trials)], |_, result| {
-                unfinished += u64::from(result.outcome == Outcome::Unfinished);
-                successes += u64::from(match self.criterion {
-                    Criterion::All => result.outcome == Outcome::Correct,
-                    Criterion::Plurality => result.wins_plurality(&plan.setting),
-                });
-                Ok(())
-            })?;
-            Ok(successes)
+        let mut threshold =
+            threshold::Threshold::new(search, self.criterion, request, seed, &options)?;
+        let seconds = threshold.expected_seconds()?;
+        threshold.plan.tell_notes();
+        self.common.tell_drawn_seed(&threshold.plan);
+        let started = Instant::now();
+        let observe = |search: &Search, value, probes: &Probes| {
+            if seconds[0].max(started.elapsed().as_secs_f64()) > BRIEF {
+                tell(wording::progress(search, value, probes));
+            }
+        };
+        // A signal between two looks must leave the bracket too.
+        let searched = interrupt::deferred(|| {
+            tell(wording::cost(&threshold, seconds));
+            threshold.run(self.out.as_deref(), observe)
         })?;
+        self.print(&threshold, searched)
+    }
+
+    fn print(&self, threshold: &threshold::Threshold, searched: Searched) -> Result<()> {
+        let (Searched { found, probes, unfinished }, format) = (searched, self.common.format);
         if unfinished > 0 {
             note(format!(
-                "--max-time cut {}, so the threshold may be too high",
-                human::several(unfinished, "trial")
+                "--max-time cut {}, so the threshold may be too {}",
+                human::several(unfinished, "trial"),
+                if self.vary == Vary::Lead { "high" } else { "low" }
             ));
         }
-        if found.estimate.is_none() && self.common.format != Format::Table {
-            note(conclusion(&search, &found));
+        let (whole, search) = (found.as_ref().ok().copied(), &threshold.search);
+        match whole {
+            _ if format == Format::Table => {}
+            Some(found) if found.estimate.is_none() => note(wording::conclusion(search, found)),
+            Some(_) => {}
+            // A record without a threshold would read as "there is none", so none is printed.
+            None => note(wording::bracket(search, &probes)),
         }
-
-        let mut record = widest.setting.fields();
-        record.retain(|key, _| !["a", "b", "d", "init"].contains(&key.as_str()));
-        record.extend(fields(json!({
-            "engine": widest.choice.name(),
-            "exact": widest.family != crate::setting::engine::Family::Phases,
-            "target": search.target,
-            "criterion": self.criterion,
-            "threshold": found.estimate,
-            "threshold_low": found.low,
-            "threshold_high": found.high,
-            "probes": found.probes.len(),
-            "trials": found.probes.values().map(|probe| probe.trials).sum::<u64>(),
-        })));
-        Ok(output::print(self.common.format, &[record], || table(&widest, &search, &found))?)
+        let records = Vec::from_iter(whole.map(|found| threshold.record(found, &probes)));
+        let printed = output::print(format, &records, || wording::table(threshold, whole, &probes));
+        if whole.is_none() {
+            note(match self.out {
+                Some(_) => "the trials are stored; the same command resumes",
+                None => "with --out DIR, a search keeps its trials and resumes",
+            });
+        }
+        found.and(printed.map_err(Into::into))
     }
 
     fn search(&self) -> Result<Search> {
-        let request = &self.common.request;
-        if request.d.is_some() || request.init.is_some() {
-            refuse!("the search chooses d itself; leave out -d and --init, and give -n");
-        }
-        let target = evaluate("--target", &self.target, &[])?.real();
+        let most = threshold::largest(&self.common.request, self.vary)?;
+        let target = share("--target", &self.target)?;
         if !(1e-6..=1.0 - 1e-6).contains(&target) {
             refuse!(
                 "trials cannot show a probability of {target}; give --target from 0.000001 to 0.999999"
@@ -118,53 +145,7 @@ impl Threshold {
             Some(text) => whole("--trials", text, 1..=MOST_TRIALS)?,
             None => ((16.0 / target.min(1.0 - target)).round() as u64).max(128),
         };
-        let tolerance = evaluate("--tolerance", &self.tolerance, &[])?.real();
-        Ok(Search { n: population::size(request)?, target, most_trials, tolerance })
+        let tolerance = share("--tolerance", &self.tolerance)?;
+        Ok(Search { vary: self.vary, most, target, most_trials, tolerance })
     }
-}
-
-fn table(plan: &Plan, search: &Search, found: &Found) -> String {
-    let mut rows = vec![row!["d", "successes", "trials", "against the target"]];
-    for (d, probe) in &found.probes {
-        let side = match probe.side {
-            Side::Below => "below",
-            Side::Unclear => "too close to tell",
-            Side::Above => "above",
-        };
-        rows.push(row![human::count(*d), probe.successes, probe.trials, side]);
-    }
-    let setting = crate::record::Setting { d: None, ..plan.setting.clone() };
-    let engine = match plan.choice.name() {
-        "phases" => "phases (a model, not exact)".into(),
-        exact => format!("{exact} (exact)"),
-    };
-    let (probes, conclusion) = (human::table(&rows, 0), conclusion(search, found));
-    let mut text = format!(
-        "{}\nengine {engine}, seed {}\n\n{probes}\n{conclusion}\n",
-        setting.describe(),
-        setting.seed
-    );
-    if let Some(d) = found.estimate.filter(|_| setting.f > 0) {
-        text += &format!(
-            "That is {} f. The lower bound is 2 f.\n",
-            human::number(d as f64 / setting.f as f64)
-        );
-    }
-    text
-}
-
-fn conclusion(search: &Search, found: &Found) -> String {
-    let Some(estimate) = found.estimate else {
-        return format!(
-            "No threshold: even d = n fails to succeed with probability {}.",
-            search.target
-        );
-    };
-    format!(
-        "The threshold for probability {} is d = {} (95% interval: {} to {}).",
-        search.target,
-        human::count(estimate),
-        human::count(found.low.unwrap_or(search.least())),
-        found.high.map_or("unknown, so raise --trials".into(), human::count)
-    )
 }

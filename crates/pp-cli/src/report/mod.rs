@@ -17,9 +17,11 @@ use page::Page;
 /// Of one kind. A page with more is of no use, and the table still has every setting.
 const MOST_FIGURES: usize = 20;
 
-pub fn write(results: Results, path: &Path) -> Result<()> {
+pub fn write(mut results: Results, path: &Path) -> Result<()> {
     let mut page = Page::new(path, "Sweep report")?;
-    introduce(&mut page, &results);
+    let missing = results.missing();
+    let repeats = results.drop_repeats_across_streams();
+    introduce(&mut page, &results, missing, repeats);
     let samples = pooled(results.samples);
 
     let (times, fits) = figures::times(&samples);
@@ -62,23 +64,36 @@ pub fn write(results: Results, path: &Path) -> Result<()> {
     page.table(&table(&samples));
     page.section("Specs");
     results.specs.iter().for_each(|spec| page.code(spec));
-    page.finish()
+    let kinds = ["time", "success-d", "success-f", "threshold"];
+    page.finish(&criteria.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat())
 }
 
-fn introduce(page: &mut Page, results: &Results) {
+fn introduce(page: &mut Page, results: &Results, missing: u64, repeats: u64) {
     let all = || results.samples.iter().flat_map(|sample| &sample.results);
+    let settings: BTreeSet<_> = results.samples.iter().map(|it| &it.entry.id).collect();
     let seeds: BTreeSet<_> =
         results.samples.iter().map(|it| it.setting().seed.to_string()).collect();
     page.paragraph(&format!(
         "{} of {}: {}. Seed {}. Run by {}.",
         human::several(all().count() as u64, "trial"),
-        human::several(results.samples.len() as u64, "setting"),
+        human::several(settings.len() as u64, "setting"),
         outcomes(all()),
         Vec::from_iter(seeds).join(", "),
         results.origins.join("; "),
     ));
-    if results.missing() > 0 {
-        let missing = human::several(results.missing(), "trial");
+    let streams: BTreeSet<_> =
+        results.samples.iter().map(|it| it.setting().stream.to_string()).collect();
+    let noun = if streams.len() == 1 { "Stream" } else { "Streams" };
+    let mut words = format!("{noun} {}.", Vec::from_iter(streams).join(" and "));
+    if repeats > 0 {
+        words += &format!(
+            " Left out: {} whose seed and number another stream has too, since the two are not independent.",
+            human::several(repeats, "trial")
+        );
+    }
+    page.paragraph(&words);
+    if missing > 0 {
+        let missing = human::several(missing, "trial");
         page.line(&[page::Span::Strong(format!("The sweep is incomplete by {missing}."))]);
     }
     if results.samples.iter().any(|sample| !sample.is_exact()) {
@@ -89,7 +104,7 @@ fn introduce(page: &mut Page, results: &Results) {
     }
 }
 
-/// Joins the samples of one setting under different seeds, and drops the empty ones.
+/// Joins the samples of one setting under different seeds or streams, and drops the empty ones.
 fn pooled(samples: Vec<Sample>) -> Vec<Sample> {
     let (mut pooled, mut places) = (Vec::<Sample>::new(), HashMap::new());
     for sample in samples.into_iter().filter(|sample| !sample.results.is_empty()) {

@@ -1,7 +1,9 @@
 //! A self-contained HTML page. All text is escaped here, and nowhere else.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::destination::{self, Destination, PAGE};
 use crate::failure::{Failure, Result};
 use crate::files;
 use crate::plot::{self, Figure};
@@ -31,6 +33,8 @@ pub struct Page {
     /// The name of the folder beside the page that takes the figures.
     folder: String,
     html: String,
+    /// The names of its figures.
+    figures: Vec<String>,
 }
 
 /// A piece of a line.
@@ -67,8 +71,16 @@ impl Span {
 }
 
 impl Page {
+    /// Refuses a path that a page cannot or must not take.
+    pub fn check_path(path: &Path) -> Result<()> {
+        let is_new = path.symlink_metadata().is_err();
+        destination::reserve(&[Destination { flag: "--out", path, kind: PAGE }], &[])?;
+        // An empty page would pass for a finished one if the work were stopped.
+        if is_new { fs::remove_file(path).map_err(Failure::creating(path)) } else { Ok(()) }
+    }
+
     pub fn new(path: &Path, title: &str) -> Result<Self> {
-        files::reserve(path)?;
+        Self::check_path(path)?;
         let title = escaped(title);
         let html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
@@ -76,7 +88,7 @@ impl Page {
              <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n"
         );
         let folder = format!("{}-figures", path.file_stem().unwrap_or_default().to_string_lossy());
-        Ok(Self { path: path.into(), folder, html })
+        Ok(Self { path: path.into(), folder, html, figures: Vec::new() })
     }
 
     pub fn section(&mut self, title: &str) {
@@ -125,6 +137,7 @@ impl Page {
         let svg = plot::svg(std::slice::from_ref(figure))?;
         files::write(&folder.join(format!("{name}.svg")), &svg)?;
         files::write(&folder.join(format!("{name}.csv")), figure.csv().map_err(Failure::other)?)?;
+        self.figures.push(name.into());
         self.html += &format!(
             "<figure role=\"img\" aria-label=\"{}\">{svg}<figcaption>{}.svg and .csv</figcaption></figure>\n",
             escaped(&figure.title),
@@ -138,7 +151,22 @@ impl Page {
         format!("{}/{name}", self.folder)
     }
 
-    pub fn finish(self) -> Result<()> {
+    /// Writes the page. Figures are named `KIND-NUMBER`; any of these `kinds` that an earlier page
+    /// left in the folder would pass for this one's, and is removed.
+    pub fn finish(self, kinds: &[impl AsRef<str>]) -> Result<()> {
+        let is_stale = |file: &str| {
+            let name = file.strip_suffix(".svg").or(file.strip_suffix(".csv"))?;
+            let (kind, number) = name.rsplit_once('-')?;
+            let is_figure =
+                number.parse::<u32>().is_ok() && kinds.iter().any(|it| it.as_ref() == kind);
+            Some(is_figure && !self.figures.iter().any(|own| own == name))
+        };
+        let folder = self.path.with_file_name(&self.folder);
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            if entry.file_name().to_str().and_then(is_stale) == Some(true) {
+                fs::remove_file(entry.path()).map_err(Failure::writing(&entry.path()))?;
+            }
+        }
         files::write(&self.path, self.html + "</html>\n")
     }
 }

@@ -16,9 +16,11 @@ use std::path::Path;
 
 use crate::failure::{Result, tell};
 use crate::files;
+use crate::report::page::Page;
+use crate::setting::stream::Stream;
 use crate::sweep::results::{Results, Sample};
 use crate::sweep::spec::Spec;
-use crate::sweep::{Options, Sweep};
+use crate::sweep::{Options, Sweep, origin};
 use finding::Finding;
 
 /// The specs. A line that ends in `# quick` or `# full` belongs to that size alone.
@@ -74,14 +76,23 @@ impl Reproduction<'_> {
         if self.is_quick { "quick" } else { "full" }
     }
 
-    fn spec(&self, name: &str, template: &str) -> Result<Spec> {
+    /// A reproduction that has begun goes on in its stream, in the sweeps yet to start as well.
+    fn stream(&self, options: &Options) -> Result<Stream> {
+        let stored = origin::stored(&self.directory.join(self.size()).join(SWEEPS[0].0))?;
+        Ok(options.stream.or(stored.map(|(stream, _)| stream)).unwrap_or(Stream::NEWEST))
+    }
+
+    fn spec(&self, name: &str, template: &str, stream: Stream) -> Result<Spec> {
         let own_mark = format!(" # {}", self.size());
         let lines = template.lines().map(|line| line.strip_suffix(&own_mark).unwrap_or(line));
         let lines = lines.filter(|line| !line.ends_with("# quick") && !line.ends_with("# full"));
         let text = lines.map(|line| format!("{line}\n")).collect::<String>();
         Spec::parse(
             format!("{name}.toml"),
-            text.replace("seed = 1\n", &format!("seed = {}\n", self.seed)),
+            text.replace(
+                "seed = 1\n",
+                &format!("seed = {}\nstream = {}\n", self.seed, stream.number()),
+            ),
         )
     }
 
@@ -89,9 +100,11 @@ impl Reproduction<'_> {
     pub fn run(&self, options: &Options) -> Result<String> {
         let folder = self.directory.join(self.size());
         files::make_folder(&folder)?;
+        Page::check_path(&self.directory.join("report.html"))?;
+        let stream = self.stream(options)?;
         let (mut evidence, mut origins) = (Evidence::default(), BTreeSet::new());
         for (place, (name, template)) in (1..).zip(SWEEPS) {
-            let (spec, out) = (self.spec(name, template)?, folder.join(name));
+            let (spec, out) = (self.spec(name, template, stream)?, folder.join(name));
             tell(format!("[{place}/{}] {name}", SWEEPS.len()));
             Sweep::new(&spec, &folder, Some(&out), options)?.run(&out)?;
             files::write(&folder.join(&spec.name), &spec.text)?;
@@ -104,10 +117,15 @@ impl Reproduction<'_> {
 
     /// The size and the cost of each sweep.
     pub fn estimate(&self, options: &Options) -> Result<String> {
+        let stream = self.stream(options)?;
         let line = |(name, template): (&str, &str)| {
             let out = self.directory.join(self.size()).join(name);
-            let sweep =
-                Sweep::new(&self.spec(name, template)?, self.directory, Some(&out), options)?;
+            let sweep = Sweep::new(
+                &self.spec(name, template, stream)?,
+                self.directory,
+                Some(&out),
+                options,
+            )?;
             Ok(format!("{name}: {}\n", sweep.estimate(Some(&out))?))
         };
         SWEEPS.into_iter().map(line).collect()

@@ -4,15 +4,13 @@ use super::finding::Verdict;
 use super::*;
 use crate::machine::{Machine, MachineArgs};
 use crate::record::{Outcome, TrialResult};
-use crate::sweep::shard::Shard;
 
 /// The cheap part of the quick run.
 fn gather() -> Evidence {
     let directory = tempfile::tempdir().unwrap();
     let run = Reproduction { directory: directory.path(), is_quick: true, seed: 1 };
     let machine = Machine::new(&MachineArgs::default()).unwrap();
-    let options =
-        Options { machine, shard: Shard::WHOLE, wall_limit: None, checkpoint_every: 60.0 };
+    let options = Options::whole(machine);
     let is_cheap = |line: &&str| {
         let is_modelled = line.contains("phases") && !line.contains("combined");
         !line.starts_with("  {")
@@ -23,7 +21,10 @@ fn gather() -> Evidence {
     let mut evidence = Evidence::default();
     for (name, template) in SWEEPS.into_iter().filter(|(name, _)| *name != "coin") {
         let cheap: Vec<_> = template.lines().filter(is_cheap).collect();
-        let (spec, out) = (run.spec(name, &cheap.join("\n")).unwrap(), directory.path().join(name));
+        let (spec, out) = (
+            run.spec(name, &cheap.join("\n"), Stream::NEWEST).unwrap(),
+            directory.path().join(name),
+        );
         Sweep::new(&spec, &out, None, &options).unwrap().run(&out).unwrap();
         evidence.0.extend(Results::read(&[out]).unwrap().samples.into_iter().map(|it| (name, it)));
     }

@@ -51,13 +51,13 @@ pub fn write(run: &Reproduction, evidence: &Evidence, origins: &str) -> Result<S
             }));
         }
     }
-    page.finish()?;
+    page.finish(&Vec::from_iter(findings().map(|it| &it.id)))?;
     files::write(
         &run.directory.join("claims.json"),
         serde_json::to_string_pretty(&claims).map_err(Failure::other)? + "\n",
     )?;
     let rows: Vec<_> = findings().map(|it| row![it.title, it.verdict.name()]).collect();
-    Ok(format!("{}\n{}\n", human::table(&rows, 2), path.display()))
+    Ok(format!("{}\n{}\n", human::table(&rows, 2), crate::text::path(&path)))
 }
 
 fn introduce(page: &mut Page, run: &Reproduction, evidence: &Evidence, origins: &str) {

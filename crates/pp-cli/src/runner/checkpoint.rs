@@ -17,13 +17,16 @@ use crate::failure::{Result, note};
 use crate::files;
 use crate::setting::Plan;
 
-const FORMAT: u32 = 1;
+/// Format 2 added the setting and the trial to the heading.
+const FORMAT: u32 = 2;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Heading {
     format: u32,
     stream: u32,
     seed: u64,
+    id: Option<String>,
+    trial: Option<u64>,
     wall_seconds: f64,
 }
 
@@ -33,21 +36,28 @@ pub struct Checkpoints {
     pub every: f64,
     /// The trials that may have a file, so that the many short ones never ask the disk.
     present: Mutex<HashSet<u64>>,
+    /// The names of drafts that were there at the start, as a kill leaves them.
+    drafts: Vec<String>,
 }
 
 impl Checkpoints {
     pub fn new(folder: PathBuf, every: f64) -> Self {
-        let names = fs::read_dir(&folder).into_iter().flatten().flatten().map(|it| it.file_name());
-        let trial = |name: std::ffi::OsString| name.to_str()?.split('.').nth(1)?.parse().ok();
-        Self { present: Mutex::new(names.filter_map(trial).collect()), folder, every }
-    }
-
-    fn path(&self, plan: &Plan, trial: u64) -> PathBuf {
-        self.folder.join(format!("{}.{trial}.checkpoint", plan.setting.id(plan.family)))
+        let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
+        let mut names: Vec<_> =
+            entries.filter_map(|it| it.file_name().into_string().ok()).collect();
+        let present =
+            names.iter().filter_map(|name| name.split('.').nth(1)?.parse().ok()).collect();
+        names.retain(|name| name.ends_with(files::DRAFT));
+        Self { present: Mutex::new(present), drafts: names, folder, every }
     }
 
     fn may_have(&self, trial: u64) -> bool {
         self.present.lock().is_ok_and(|present| present.contains(&trial))
+    }
+
+    /// The checkpoint of a trial of the setting `id`, if it has one.
+    pub fn find(&self, id: &str, trial: u64) -> Option<PathBuf> {
+        self.may_have(trial).then(|| self.folder.join(name(id, trial))).filter(|path| path.exists())
     }
 
     /// The trial at its checkpoint, with the seconds spent so far, or else at its start.
@@ -57,10 +67,17 @@ impl Checkpoints {
         trial: u64,
         launch: impl Fn() -> Result<Box<dyn Simulation>>,
     ) -> Result<(Box<dyn Simulation>, f64)> {
-        let path = self.may_have(trial).then(|| self.path(plan, trial));
-        if let Some(path) = path.filter(|path| path.exists()) {
+        if !self.may_have(trial) {
+            return Ok((launch()?, 0.0));
+        }
+        let id = plan.id();
+        // Drafts of other trials may be those of a shard that is writing them now.
+        for draft in self.drafts.iter().filter(|draft| draft.starts_with(&name(&id, trial))) {
+            let _ = fs::remove_file(self.folder.join(draft));
+        }
+        if let Some(path) = self.find(&id, trial) {
             let mut simulation = launch()?;
-            match File::open(&path).and_then(|file| restore(file, plan, &mut *simulation)) {
+            match File::open(&path).and_then(|file| restore(file, plan, trial, &mut *simulation)) {
                 Ok(seconds) => return Ok((simulation, seconds)),
                 Err(cause) => note(format!("{}: {cause}; the trial starts again", path.display())),
             }
@@ -70,13 +87,13 @@ impl Checkpoints {
 
     /// A failure costs only the checkpoint, so the trial goes on.
     pub fn save(&self, plan: &Plan, trial: u64, simulation: &dyn Simulation, wall_seconds: f64) {
-        let path = self.path(plan, trial);
-        let (stream, seed) = (plan.setting.stream, plan.setting.seed);
+        let path = self.folder.join(name(&plan.id(), trial));
+        let (stream, seed, id) = (plan.setting.stream, plan.setting.seed, Some(plan.id()));
         let written = files::replace(&path, |file| {
             let mut out = Hashing { out: file, hash: Xxh3::new() };
             serde_json::to_writer(
                 &mut out,
-                &Heading { format: FORMAT, stream, seed, wall_seconds },
+                &Heading { format: FORMAT, stream, seed, id, trial: Some(trial), wall_seconds },
             )?;
             out.write_all(b"\n")?;
             simulation.save(&mut out)?;
@@ -99,18 +116,18 @@ impl Checkpoints {
             }
         }
     }
-
-    /// Removes the files of a trial whose result is stored.
-    pub fn discard(&self, plan: &Plan, trial: u64) {
-        if self.may_have(trial) {
-            let path = self.path(plan, trial);
-            let _ = fs::remove_file(files::draft_of(&path));
-            let _ = fs::remove_file(path);
-        }
-    }
 }
 
-fn restore(mut file: File, plan: &Plan, simulation: &mut dyn Simulation) -> io::Result<f64> {
+fn name(id: &str, trial: u64) -> String {
+    format!("{id}.{trial}.checkpoint")
+}
+
+fn restore(
+    mut file: File,
+    plan: &Plan,
+    trial: u64,
+    simulation: &mut dyn Simulation,
+) -> io::Result<f64> {
     let length = file.metadata()?.len().saturating_sub(8);
     let (mut hashed, mut stored) = (Hashing { out: io::sink(), hash: Xxh3::new() }, [0; 8]);
     io::copy(&mut BufReader::with_capacity(1 << 20, (&file).take(length)), &mut hashed)?;
@@ -121,12 +138,16 @@ fn restore(mut file: File, plan: &Plan, simulation: &mut dyn Simulation) -> io::
     file.rewind()?;
     let (mut input, mut line) = (BufReader::new(file.take(length)), String::new());
     input.read_line(&mut line)?;
-    let Heading { format, stream, seed, wall_seconds } = serde_json::from_str(&line)?;
-    if (format, stream, seed) != (FORMAT, plan.setting.stream, plan.setting.seed) {
+    let heading: Heading = serde_json::from_str(&line)?;
+    let Heading { format, stream, seed, .. } = heading;
+    if !(1..=FORMAT).contains(&format) || (stream, seed) != (plan.setting.stream, plan.setting.seed)
+    {
         return Err(io::Error::other("the checkpoint is of another format, stream or seed"));
+    } else if format > 1 && (heading.id, heading.trial) != (Some(plan.id()), Some(trial)) {
+        return Err(io::Error::other("the checkpoint is of another setting or trial"));
     }
     simulation.restore(&mut input)?;
-    Ok(wall_seconds)
+    Ok(heading.wall_seconds)
 }
 
 struct Hashing<W> {

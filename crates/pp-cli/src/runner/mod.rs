@@ -72,28 +72,29 @@ impl Runner<'_> {
         let (queue, pool) = (Queue::new(jobs, self.machine), pool(workers)?);
         let (sender, receiver) = mpsc::sync_channel(4096);
         let (queue, progress) = (&queue, &progress);
-        let (mut result, mut received) = (Ok(()), 0);
+        // After one trial has failed, those that finish are still handed on.
+        let (mut sunk, mut failure, mut received) = (Ok(()), None, 0);
         interrupt::deferred(|| {
             pool.in_place_scope(|scope| {
                 scope.spawn_broadcast(move |_, _| self.work(queue, progress, &sender));
                 loop {
                     match receiver.recv_timeout(Duration::from_millis(100)) {
-                        Ok(message) if result.is_ok() => {
+                        Ok(Ok((job, trial))) if sunk.is_ok() => {
                             received += 1;
-                            result = message
-                                .and_then(|(job, trial)| progress.aside(|| sink(job, trial)));
+                            sunk = progress.aside(|| sink(job, trial));
                         }
+                        Ok(Err(cause)) if failure.is_none() => failure = Some(cause),
                         Ok(_) | Err(RecvTimeoutError::Timeout) => {}
                         Err(RecvTimeoutError::Disconnected) => break,
                     }
-                    if result.is_err() || interrupt::requested() {
+                    if sunk.is_err() || failure.is_some() || interrupt::requested() {
                         queue.close();
                     }
                     progress.draw(received);
                 }
             });
         });
-        result?;
+        failure.map_or(sunk, Err)?;
         if interrupt::requested() { Err(Failure::Interrupted) } else { Ok(()) }
     }
 

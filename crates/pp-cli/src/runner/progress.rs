@@ -69,10 +69,10 @@ impl Progress {
         let left = self.started.elapsed().as_secs_f64() * (WHOLE - done) as f64 / done as f64;
         bar.set_position(done);
         bar.set_message(format!(
-            "{} of {}, about {} left",
+            "{} of {}, {} left",
             human::count(finished),
             human::several(self.trials, "trial"),
-            human::duration(left.max(1.5))
+            human::estimate(left.max(1.5))
         ));
     }
 

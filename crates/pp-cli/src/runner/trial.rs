@@ -3,12 +3,12 @@
 use std::sync::Once;
 use std::time::Instant;
 
-use pp_engine::Status;
+use pp_engine::{Simulation, Status};
 
 use super::Runner;
 use super::progress::Progress;
 use super::queue::Ticket;
-use crate::failure::{Result, note};
+use crate::failure::{Failure, Result, note};
 use crate::record::TrialResult;
 
 /// The seconds after which a run that has no bound says so.
@@ -16,7 +16,7 @@ const PATIENCE: f64 = 10.0;
 
 /// Returns `None` if the trial was asked to stop.
 pub fn run(runner: &Runner, ticket: &Ticket, progress: &Progress) -> Result<Option<TrialResult>> {
-    let Ticket { plan, trial, engine, threads, .. } = *ticket;
+    let Ticket { plan, trial, engine, .. } = *ticket;
     let launch = || ticket.launcher()?.launch(engine, plan.key(trial));
     let started = Instant::now();
     let (mut simulation, earlier_seconds) = match runner.checkpoints {
@@ -24,7 +24,19 @@ pub fn run(runner: &Runner, ticket: &Ticket, progress: &Progress) -> Result<Opti
         None => (launch()?, 0.0),
     };
     let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
-    let mut next_save = earlier_seconds + runner.checkpoints.map_or(f64::INFINITY, |it| it.every);
+    drive(runner, ticket, progress, &mut *simulation, seconds)
+}
+
+/// `seconds` is the wall-clock time that the trial has taken in all.
+fn drive(
+    runner: &Runner,
+    ticket: &Ticket,
+    progress: &Progress,
+    simulation: &mut dyn Simulation,
+    seconds: impl Fn() -> f64,
+) -> Result<Option<TrialResult>> {
+    let Ticket { plan, trial, engine, threads, .. } = *ticket;
+    let mut next_save = seconds() + runner.checkpoints.map_or(f64::INFINITY, |it| it.every);
     let trace = runner.trace.filter(|trace| trace.trial == trial);
     let mut share = progress.share(plan);
 
@@ -45,6 +57,8 @@ pub fn run(runner: &Runner, ticket: &Ticket, progress: &Progress) -> Result<Opti
             next_save = seconds() + checkpoints.every.max(9.0 * (seconds() - now));
         }
         if is_late {
+            // Only now, since a halted trial no longer goes on as it would have.
+            simulation.halt();
             break status;
         } else if is_revoked {
             return Ok(None);
@@ -55,9 +69,104 @@ pub fn run(runner: &Runner, ticket: &Ticket, progress: &Progress) -> Result<Opti
             });
         }
     };
+    let failure = simulation.failure();
+    if status == Status::Failed || failure.is_some() {
+        let cause = failure.map_or("the engine gave no reason".into(), |cause| cause.to_string());
+        let (setting, seed) = (plan.setting.describe(), plan.setting.seed);
+        return Err(Failure::Other(format!(
+            "trial {trial} of {setting}, seed {seed}, has no result: {cause}"
+        )));
+    }
     if let Some(trace) = trace {
         trace.finish(&*simulation);
     }
     let result = TrialResult::read(plan, trial, plan.family.engine(engine), &*simulation, status);
     Ok(Some(TrialResult { threads, wall_seconds: seconds(), ..result }))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{self, Read, Write};
+    use std::sync::Mutex;
+
+    use pp_engine::Census;
+
+    use super::super::checkpoint::Checkpoints;
+    use super::super::{Job, Queue};
+    use super::*;
+    use crate::machine::Machine;
+    use crate::setting::{Plan, Request};
+    use crate::trace::Trace;
+
+    /// Always has one status, and notes what is asked of it.
+    struct Scripted(Status, Mutex<Vec<&'static str>>);
+
+    impl Scripted {
+        fn log(&self, call: &'static str) {
+            self.1.lock().unwrap().push(call);
+        }
+    }
+
+    impl Simulation for Scripted {
+        fn advance_briefly(&mut self, _: u128) -> Status {
+            self.log("advance");
+            self.0
+        }
+
+        fn interactions(&self) -> u128 {
+            0
+        }
+
+        fn halt(&mut self) {
+            self.log("halt");
+        }
+
+        fn census(&self) -> Census {
+            self.log("census");
+            Census::default()
+        }
+
+        fn digest(&self) -> u64 {
+            0
+        }
+
+        fn save(&self, _: &mut dyn Write) -> io::Result<()> {
+            self.log("save");
+            Ok(())
+        }
+
+        fn restore(&mut self, _: &mut dyn Read) -> io::Result<()> {
+            unreachable!()
+        }
+    }
+
+    /// Drives a traced trial that is past its wall limit.
+    fn late(status: Status) -> (Result<Option<TrialResult>>, String) {
+        let request = Request { n: Some("10".into()), ..Request::default() };
+        let plan = Plan::new(&request, 1, &mut Default::default()).unwrap();
+        let (machine, folder) = (Machine { threads: 1, memory: 1e9 }, tempfile::tempdir().unwrap());
+        let checkpoints = Checkpoints::new(folder.path().into(), 60.0);
+        let trace = Trace::new(&plan, 0, None, false, &machine).unwrap();
+        let (checkpoints, trace) = (Some(&checkpoints), Some(&trace));
+        let runner = Runner { checkpoints, trace, wall_limit: Some(1.0), ..Runner::new(machine) };
+        let jobs = vec![Job::new(&plan, 0..1)];
+        let (progress, queue) = (Progress::new(&jobs, false), Queue::new(jobs, machine));
+        let mut simulation = Scripted(status, Mutex::default());
+        let result = drive(&runner, &queue.take().unwrap(), &progress, &mut simulation, || 2.0);
+        (result, simulation.1.into_inner().unwrap().join(" "))
+    }
+
+    #[test]
+    fn a_late_trial_is_saved_and_then_halted_and_then_read() {
+        let (result, calls) = late(Status::Running);
+        assert!(result.unwrap().unwrap().timed_out);
+        assert_eq!(calls, "census advance save halt census census");
+    }
+
+    #[test]
+    fn a_failed_trial_is_an_error_and_no_record() {
+        let (result, calls) = late(Status::Failed);
+        assert!(matches!(result, Err(Failure::Other(cause)) if cause.contains("trial 0 of acpd")));
+        assert_eq!(calls, "census advance");
+    }
 }

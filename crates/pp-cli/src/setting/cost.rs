@@ -120,18 +120,18 @@ impl Plan {
                 );
             } else if time * n > MOST_EXCHANGES || time > MOST_PARALLEL_TIME {
                 refuse!(
-                    "an exact trial may take {:.1e} exchanges, or {time:.1e} parallel time, and the \
+                    "an exact trial may take {} exchanges, or {time:.1e} parallel time, and the \
                      limits are {MOST_EXCHANGES:e} and {MOST_PARALLEL_TIME:e}, so it could never \
                      finish; {}, or cut it with --max-time",
-                    time * n,
+                    human::magnitude(time * n),
                     for_huge_n()
                 );
             }
             self.array_bytes_per_node()?;
         } else if self.cost.seconds > MOST_SECONDS {
             refuse!(
-                "a trial would take about {}; lower n or the constants, or cut it with --max-time",
-                human::duration(self.cost.seconds)
+                "a trial would take {}; lower n or the constants, or cut it with --max-time",
+                human::estimate(self.cost.seconds)
             );
         }
         let is_open_ended = matches!(self.model, Model::Rules { .. }) && self.limit == u128::MAX;

@@ -1,29 +1,45 @@
-//! Arithmetic as users type it: `1e6`, `2^20`, `4*f + 2*sqrt(n*ln(n))`.
+//! Arithmetic as users type it: `1e6`, `10k`, `5%`, `2^20`, `4f + 2 sqrt(n ln n)`.
+
+mod parser;
 
 use std::ops::RangeInclusive;
 
 use super::number::Number;
 use crate::failure::{Failure, Result, refuse};
 use crate::human;
-use crate::text::shortened;
+use crate::text::{narrowed, shortened};
+use parser::{Parser, Quantity};
 
 const LONGEST: usize = 4096;
-const DEEPEST: usize = 64;
-const FUNCTIONS: &str = "sqrt, ln, log2, log10, exp, abs, floor, ceil, round, min, max";
 
 pub type Variables<'a> = &'a [(&'a str, u64)];
 
 /// The value of the quantity `what`, which is finite and not negative.
 pub fn evaluate(what: &str, text: &str, variables: Variables) -> Result<Number> {
+    read(what, text, variables, Quantity::Plain)
+}
+
+/// A number of nodes, in which `5%` is a share of n.
+pub fn nodes(what: &str, text: &str, variables: Variables) -> Result<Number> {
+    read(what, text, variables, Quantity::Count)
+}
+
+/// A share, in which `5%` is 0.05.
+pub fn share(what: &str, text: &str) -> Result<f64> {
+    read(what, text, &[], Quantity::Share).map(Number::real)
+}
+
+fn read(what: &str, text: &str, variables: Variables, quantity: Quantity) -> Result<Number> {
     let bad =
         |why: String| Failure::Input(format!("{what} cannot be `{}`: {why}", shortened(text)));
     if text.len() > LONGEST {
         return Err(bad(format!("it passes the limit of {LONGEST} characters; shorten it")));
     }
-    let plain = text.to_lowercase().replace("**", "^").replace(['×', '·'], "*").replace('−', "-");
-    let mut parser = Parser { rest: &plain, variables, depth: 0 };
-    let value = parser.sum().map_err(bad)?;
-    match parser.rest.trim() {
+    let plain = String::from_iter(text.chars().map(narrowed));
+    let plain =
+        plain.replace("**", "^").replace(['×', '·'], "*").replace('−', "-").replace('√', " sqrt ");
+    let (value, rest) = Parser::read(&plain, variables, quantity).map_err(bad)?;
+    match rest.trim() {
         "" if !value.real().is_finite() => {
             Err(bad("it is not finite; give a finite number".into()))
         }
@@ -38,7 +54,7 @@ pub fn evaluate(what: &str, text: &str, variables: Variables) -> Result<Number> 
 
 /// A whole number in `range`.
 pub fn whole(what: &str, text: &str, range: RangeInclusive<u64>) -> Result<u64> {
-    let value = evaluate(what, text, &[])?.whole().and_then(|whole| u64::try_from(whole).ok());
+    let value = nodes(what, text, &[])?.whole().and_then(|whole| u64::try_from(whole).ok());
     match value.filter(|whole| range.contains(whole)) {
         Some(whole) => Ok(whole),
         None => refuse!(
@@ -50,114 +66,6 @@ pub fn whole(what: &str, text: &str, range: RangeInclusive<u64>) -> Result<u64> 
     }
 }
 
-type Parsed = std::result::Result<Number, String>;
-
-struct Parser<'a> {
-    rest: &'a str,
-    variables: Variables<'a>,
-    depth: usize,
-}
-
-impl<'a> Parser<'a> {
-    fn take(&mut self, signs: &str) -> Option<char> {
-        self.rest = self.rest.trim_start();
-        let sign = self.rest.chars().next().filter(|next| signs.contains(*next))?;
-        self.rest = &self.rest[1..];
-        Some(sign)
-    }
-
-    fn take_while(&mut self, mut wanted: impl FnMut(char) -> bool) -> &'a str {
-        let length = self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len());
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length);
-        taken
-    }
-
-    fn sum(&mut self) -> Parsed {
-        let mut sum = self.product()?;
-        while let Some(sign) = self.take("+-") {
-            let term = self.product()?;
-            sum = sum.combine('+', if sign == '-' { term.negated() } else { term });
-        }
-        Ok(sum)
-    }
-
-    fn product(&mut self) -> Parsed {
-        let mut product = self.signed()?;
-        while let Some(sign) = self.take("*/") {
-            product = product.combine(sign, self.signed()?);
-        }
-        Ok(product)
-    }
-
-    fn signed(&mut self) -> Parsed {
-        self.depth += 1;
-        if self.depth > DEEPEST {
-            return Err(format!("it nests deeper than the limit of {DEEPEST}; flatten it"));
-        }
-        let value = match self.take("+-") {
-            Some('-') => self.signed()?.negated(),
-            Some(_) => self.signed()?,
-            None => match (self.atom()?, self.take("^")) {
-                (base, Some(sign)) => base.combine(sign, self.signed()?),
-                (value, None) => value,
-            },
-        };
-        self.depth -= 1;
-        match value.real().is_finite() {
-            true => Ok(value),
-            false => Err("it is not finite; give a finite number".into()),
-        }
-    }
-
-    fn atom(&mut self) -> Parsed {
-        if self.take("(").is_some() {
-            let value = self.sum()?;
-            return self.close(value);
-        }
-        if self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
-            let mut previous = ' ';
-            let digits = self.take_while(|c| {
-                let in_exponent = std::mem::replace(&mut previous, c) == 'e';
-                c.is_ascii_digit() || "._e".contains(c) || (in_exponent && "+-".contains(c))
-            });
-            return Number::parse(&digits.replace('_', ""))
-                .ok_or_else(|| format!("`{digits}` is no number; write it as 1000, 1e3 or 10^3"));
-        }
-        let name = self.take_while(char::is_alphanumeric);
-        if name.is_empty() {
-            return Err("a number is missing; write one as 1000, 1e3 or 10^3".into());
-        } else if self.take("(").is_some() {
-            return self.call(name);
-        }
-        let known = self.variables.iter().find(|(known, _)| *known == name);
-        known.map(|(_, value)| (*value).into()).ok_or_else(|| {
-            let names: String =
-                self.variables.iter().map(|(name, _)| format!(" or {name}")).collect();
-            format!("`{}` has no value here; use finite numbers{names}", shortened(name))
-        })
-    }
-
-    fn call(&mut self, function: &str) -> Parsed {
-        let mut value = self.sum()?;
-        if matches!(function, "min" | "max") {
-            while self.take(",").is_some() {
-                let other = self.sum()?;
-                if other.is_below(value) == (function == "min") {
-                    value = other;
-                }
-            }
-            return self.close(value);
-        }
-        let unknown = || format!("there is no function `{}`; use {FUNCTIONS}", shortened(function));
-        self.close(value.apply(function).ok_or_else(unknown)?)
-    }
-
-    fn close(&mut self, value: Number) -> Parsed {
-        self.take(")").map(|_| value).ok_or_else(|| "a bracket is left open; add `)`".into())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -166,7 +74,7 @@ mod tests {
     use super::*;
 
     fn value(text: &str) -> Option<u128> {
-        evaluate("x", text, &[("n", 999_999_999_999_999_999), ("f", 10)]).ok()?.whole()
+        nodes("x", text, &[("n", 999_999_999_999_999_999), ("f", 10)]).ok()?.whole()
     }
 
     #[test]
@@ -191,10 +99,69 @@ mod tests {
     }
 
     #[test]
+    fn shorthand_reads_as_it_is_meant() {
+        let read = |text| nodes("x", text, &[("n", 10_000), ("f", 10)]).map(Number::real);
+        for (short, long) in [
+            ("1M", "1e6"),
+            ("1m", "1e6"),
+            ("2.5k", "2500"),
+            ("10 K", "1e4"),
+            ("3G + 1B", "4e9"),
+            ("1T", "1e12"),
+            ("5%", "500"),
+            ("0.5 %", "50"),
+            ("5% of n", "500"),
+            ("5%*n", "500"),
+            ("n*5%", "500"),
+            ("5%n", "500"),
+            ("50% of f", "5"),
+            ("2*5% + f", "1010"),
+            ("min(5%, 100)", "100"),
+            ("10% of (n - f)", "999"),
+            ("2n", "2e4"),
+            ("0.1n", "1000"),
+            ("1e-3n", "10"),
+            ("2f^2", "200"),
+            ("2n/4", "5000"),
+            ("2(f + 1)", "22"),
+            ("f(f + 1)", "110"),
+            ("sqrt n", "100"),
+            ("√n", "100"),
+            ("SQRT N / 2", "50"),
+            ("2exp(0)", "2"),
+            ("8f + 2 sqrt(n ln n)", "8*f + 2*sqrt(n*ln(n))"),
+            ("sqrt(n) ln n", "sqrt(n)*ln(n)"),
+            ("n/ln n", "n/ln(n)"),
+            ("ln ln n", "ln(ln(n))"),
+            ("１０", "10"),
+        ] {
+            assert_eq!(read(short).unwrap(), read(long).unwrap(), "{short}");
+        }
+        for text in [
+            "n/2f",
+            "2^2f",
+            "sqrt 2n",
+            "sqrt n ln n",
+            "ln n^2",
+            "f*(1 + 10%)",
+            "1 000",
+            "10kn",
+            "5%%",
+            "n%2",
+            "0x10",
+        ] {
+            assert!(read(text).is_err(), "{text}");
+        }
+        assert_eq!(share("x", "90%").unwrap(), 0.9);
+        // Neither minutes nor a share of n can be what a parallel time means by these.
+        assert!(["10m", "5%"].iter().all(|text| evaluate("x", text, &[("n", 10)]).is_err()));
+    }
+
+    #[test]
     fn nonsense_is_refused() {
         let deep = format!("{}1{}", "(".repeat(100), ")".repeat(100));
         for text in
-            ["", "-1", "1/0", "nan", "inf", "1e999", "min(1,ln(0-1))", "2f", "(1", "log(2)", &deep]
+            ["", "-1", "1/0", "nan", "inf", "1e999", "min(1,ln(0-1))", "f 2", "(1", "log(2)", &deep]
         {
             assert!(evaluate("x", text, &[("f", 1)]).is_err(), "{text}");
         }
@@ -204,9 +171,9 @@ mod tests {
         #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
         #[test]
         fn any_text_gives_a_usable_number_or_an_error(
-            text in r"((-|\(|ceil\(|round\()?(0|1|2|127|1e38|1e-38|\.5|n|é)\)?[-+*/^]){0,5}(2|126|n)\)?"
+            text in r"((-|\(|ceil\(|round\()?(0|1|2|127|1e38|1e-38|\.5|n|é|5%|3k|sqrt )\)?[-+*/^ ]?){0,5}(2|126|n)\)?"
         ) {
-            if let Ok(number) = evaluate("x", &text, &[("n", u64::MAX)]) {
+            if let Ok(number) = nodes("x", &text, &[("n", u64::MAX)]) {
                 prop_assert!(number.real() >= 0.0 && number.real().is_finite());
             }
         }

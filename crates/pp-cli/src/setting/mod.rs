@@ -6,12 +6,13 @@ pub mod expression;
 pub mod model;
 pub mod number;
 pub mod population;
+pub mod stream;
 
 mod request;
 
 use pp_adversary::Attack;
 use pp_core::adversary::class::Power;
-use pp_core::{Protocol, STREAM_VERSION, TrialKey};
+use pp_core::{Protocol, TrialKey};
 
 pub use request::{NONE, Request};
 
@@ -23,6 +24,7 @@ use engine::{EngineChoice, Family};
 use model::{Builtin, Model, RulesFiles};
 use number::Number;
 use population::Population;
+use stream::Stream;
 
 /// A setting that has a meaning. [`check_feasible`](Self::check_feasible) says if it can be run.
 #[derive(Clone, Debug)]
@@ -33,17 +35,19 @@ pub struct Plan {
     pub attack: Option<Attack>,
     /// The exchanges after which a trial is cut.
     pub limit: u128,
+    pub stream: Stream,
     pub choice: EngineChoice,
     pub family: Family,
     pub cost: Cost,
     /// Why a model's results may be off here.
     pub doubt: Option<String>,
-    /// All that a trial's random streams depend on, besides the seed and the trial's number.
+    /// See [`Stream::seed_label`].
     label: String,
 }
 
 impl Plan {
     pub fn new(request: &Request, seed: u64, files: &mut RulesFiles) -> Result<Self> {
+        let stream = request.stream.as_deref().map_or(Ok(Stream::NEWEST), Stream::parse)?;
         let profile = request.profile.as_deref().unwrap_or("practical");
         let profile = choose("profile", profile, &request::PROFILES)?;
         let (model, population) = match &request.rules {
@@ -55,7 +59,7 @@ impl Plan {
             }
             None => {
                 let name = request.protocol.as_deref().unwrap_or("acpd");
-                let kind = choose("protocol", name, &Builtin::ALL)?;
+                let kind = Builtin::named(name)?;
                 let population = Population::with_lead(request)?;
                 let changes = model::overrides(&request.set, population.n)?;
                 (Model::builtin(kind, population.n, profile, &changes)?, population)
@@ -72,7 +76,7 @@ impl Plan {
         let strategy = attack.map_or(if is_stubborn { "stubborn" } else { NONE }, Attack::name);
         let setting = Setting {
             schema: SCHEMA,
-            stream: STREAM_VERSION,
+            stream: stream.number(),
             protocol: model.name().into(),
             rules: request.rules.clone(),
             n,
@@ -88,15 +92,7 @@ impl Plan {
             max_time,
             seed,
         };
-        // Constants, limits and the majority's name are left out, so that runs which differ only
-        // in those can be compared trial by trial.
-        let label = match &model {
-            Model::Rules { honest, faulty, .. } => format!("rules {honest:?} {f} {faulty:?}"),
-            _ => {
-                let strategy = if f > 0 { strategy } else { NONE };
-                format!("{} {n} {} {f} {strategy}", model.name(), population.lead())
-            }
-        };
+        let label = stream.seed_label(&model, &population, strategy);
         let engine = request.engine.as_deref().unwrap_or("auto");
         let mut plan = Self {
             setting,
@@ -104,6 +100,7 @@ impl Plan {
             population,
             attack: attack.filter(|_| f > 0),
             limit,
+            stream,
             choice: choose("engine", engine, &EngineChoice::ALL)?,
             family: Family::Array,
             cost: Cost::default(),
@@ -116,11 +113,17 @@ impl Plan {
 
     /// Tells the user what was made of the request.
     pub fn tell_notes(&self) {
+        self.population.roundings.iter().for_each(note);
         if self.population.raised_lead {
             let d = self.population.lead();
             note(format!("d is raised from {} to {d}, to have the parity of n", d - 1));
         }
         self.doubt.iter().for_each(note);
+    }
+
+    /// See [`Setting::id`].
+    pub fn id(&self) -> String {
+        self.setting.id(self.family)
     }
 
     pub fn key(&self, trial: u64) -> TrialKey {

@@ -33,6 +33,23 @@ impl Builtin {
         ("three-state", Self::ThreeState),
         ("four-state", Self::FourState),
     ];
+
+    /// The paper's own names, and numerals.
+    const ALIASES: [(&str, Self); 5] = [
+        ("Asymmetric-C-Partial-D", Self::Acpd),
+        ("Symmetric-C-Full-D", Self::Scfd),
+        ("Combined-C-D", Self::Combined),
+        ("3-state", Self::ThreeState),
+        ("4-state", Self::FourState),
+    ];
+
+    pub fn named(word: &str) -> Result<Self> {
+        text::choose_with_aliases("protocol", word, &Self::ALL, &Self::ALIASES)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::ALL.iter().find(|(_, kind)| *kind == self).map_or("", |(name, _)| name)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -117,9 +134,8 @@ impl Model {
             Self::Rules { rules, honest, faulty } => {
                 let name = |state: u16| &rules.names()[usize::from(state)];
                 let init = honest.iter().map(|(state, nodes)| format!("{}={nodes}", name(*state)));
-                let digest = xxhash_rust::xxh3::xxh3_64(rules.to_string().as_bytes());
                 fields(json!({
-                    "rules_digest": crate::record::hexadecimal(digest),
+                    "rules_digest": rules_digest(rules),
                     "init": init.collect::<Vec<_>>().join(","),
                     "faulty_state": faulty.map(name),
                 }))
@@ -128,6 +144,11 @@ impl Model {
         });
         details
     }
+}
+
+/// Equal for two files with the same rules, however they are spaced and commented.
+pub fn rules_digest(rules: &RuleSet) -> String {
+    crate::record::hexadecimal(xxhash_rust::xxh3::xxh3_64(rules.to_string().as_bytes()))
 }
 
 fn of_one_part(constants: &Constants) -> Fields {

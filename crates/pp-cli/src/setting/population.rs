@@ -5,7 +5,7 @@ use pp_core::{Opinion, Protocol};
 use pp_engine::MAX_NODES;
 
 use super::Request;
-use super::expression::{Variables, evaluate, whole};
+use super::expression::{Variables, nodes, whole};
 use crate::failure::{Failure, Result, refuse};
 use crate::human::count;
 use crate::text::{choose, shortened};
@@ -21,6 +21,8 @@ pub struct Population {
     pub majority: Opinion,
     /// Whether d was raised by one, to have the parity of n.
     pub raised_lead: bool,
+    /// Notes on a d or an f that looks as if it was meant as a share of n.
+    pub roundings: Vec<String>,
 }
 
 pub fn size(request: &Request) -> Result<u64> {
@@ -33,8 +35,24 @@ pub fn size(request: &Request) -> Result<u64> {
 }
 
 pub fn faults(request: &Request, variables: Variables) -> Result<u64> {
-    let f = evaluate("f", request.f.as_deref().unwrap_or("0"), variables)?;
+    let f = nodes("f", request.f.as_deref().unwrap_or("0"), variables)?;
     Ok(saturated(f.floor().whole()))
+}
+
+fn roundings(request: &Request) -> Vec<String> {
+    let note = |(name, text, result): (&str, &Option<String>, &str)| {
+        let share = nodes(name, text.as_ref()?, &[])
+            .ok()
+            .filter(|it| it.real() > 0.0 && it.real() < 1.0)?;
+        let (percent, share) = (share.combine('*', 100.into()).real(), share.real());
+        Some(format!(
+            "{name} = {share} counts nodes, and is rounded {result}; for a share of n, write {percent}% or {share}n"
+        ))
+    };
+    [("f", &request.f, "down to 0"), ("d", &request.d, "up to 1")]
+        .into_iter()
+        .filter_map(note)
+        .collect()
 }
 
 fn saturated(whole: Option<u128>) -> u64 {
@@ -50,7 +68,7 @@ impl Population {
             refuse!("f = {} leaves no honest node; use f below n = {}", count(f), count(n));
         }
         let lead = request.d.as_deref().unwrap_or(DEFAULT_LEAD);
-        let mut d = saturated(evaluate("d", lead, &[("n", n), ("f", f)])?.ceil().whole());
+        let mut d = saturated(nodes("d", lead, &[("n", n), ("f", f)])?.ceil().whole());
         if d > n {
             refuse!(
                 "d = {} is more than n = {}; lower d, or cap it with `min(n, ...)`",
@@ -64,7 +82,7 @@ impl Population {
         let majority = choose("input", request.majority.as_deref().unwrap_or("A"), &inputs)?;
         let mut inputs = [(n - d) / 2; 2];
         inputs[majority as usize] += d;
-        Ok(Self { n, f, inputs, majority, raised_lead })
+        Ok(Self { n, f, inputs, majority, raised_lead, roundings: roundings(request) })
     }
 
     /// The honest nodes in the rules' input states, once f holders of the majority are corrupted.
@@ -115,7 +133,10 @@ impl Population {
             holders.map(|(_, nodes)| nodes).sum::<u64>()
         });
         let majority = if inputs[0] >= inputs[1] { Opinion::A } else { Opinion::B };
-        Ok((Self { n, f, inputs, majority, raised_lead: false }, groups))
+        Ok((
+            Self { n, f, inputs, majority, raised_lead: false, roundings: roundings(request) },
+            groups,
+        ))
     }
 
     pub fn lead(&self) -> u64 {
@@ -137,7 +158,7 @@ fn groups(init: &str, rules: &RuleSet, variables: Variables) -> Result<Vec<(u16,
     let mut counts = vec![None; rules.names().len()];
     for (name, text) in items {
         let state = rules.state(name).map_err(Failure::input)?;
-        let Some(nodes) = evaluate(name, &text, variables)?.whole() else {
+        let Some(nodes) = nodes(name, &text, variables)?.whole() else {
             refuse!("{name} = {} is not whole; use floor(...) or ceil(...)", shortened(&text));
         };
         if counts[usize::from(state)].replace(saturated(Some(nodes))).is_some() {

@@ -1,19 +1,23 @@
 //! `sweep.json`: which sweep a directory holds.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use pp_core::STREAM_VERSION;
 use serde::{Deserialize, Serialize};
 
+use super::origin::Origin;
+use super::seal::{self, Seal};
 use crate::failure::{Failure, Result, refuse};
 use crate::files;
 use crate::record::Setting;
 use crate::setting::engine::Family;
 
-/// The version of a directory's layout, its manifest and its journals.
-pub const FORMAT: u32 = 1;
+/// The version of a directory's layout, its manifest and its journals. Format 2 added checksums.
+pub const FORMAT: u32 = 2;
+/// The format whose files have no checksum.
+pub const UNSEALED_FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
@@ -39,19 +43,19 @@ pub struct Entry {
     pub setting: Setting,
 }
 
-fn path_in(directory: &Path) -> PathBuf {
+pub fn path_in(directory: &Path) -> PathBuf {
     directory.join("sweep.json")
 }
 
-/// Refuses a stored file whose format is not ours, before its other fields are read.
+/// Refuses a stored file of a format that we do not know, before its other fields are read.
 pub fn check_format(path: &Path, json: &[u8]) -> Result<()> {
     #[derive(Deserialize)]
     struct Versioned {
         format: u32,
     }
     match serde_json::from_slice(json) {
-        Ok(Versioned { format }) if format != FORMAT => refuse!(
-            "{} has format {format}, and this pp reads format {FORMAT}; use a newer pp",
+        Ok(Versioned { format }) if !(UNSEALED_FORMAT..=FORMAT).contains(&format) => refuse!(
+            "{} has format {format}, and this pp reads formats {UNSEALED_FORMAT} to {FORMAT}; use a newer pp",
             path.display()
         ),
         _ => Ok(()),
@@ -59,6 +63,16 @@ pub fn check_format(path: &Path, json: &[u8]) -> Result<()> {
 }
 
 impl Manifest {
+    /// With no settings yet.
+    pub fn new(Origin { stream, seed }: Origin, spec: String) -> Self {
+        let (version, rules, entries) = (crate::VERSION.into(), BTreeMap::new(), Vec::new());
+        Self { format: FORMAT, stream, version, seed, spec, rules, entries }
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin { stream: self.stream, seed: self.seed }
+    }
+
     /// `None` if the directory has none.
     pub fn read(directory: &Path) -> Result<Option<Self>> {
         let path = path_in(directory);
@@ -70,7 +84,7 @@ impl Manifest {
             }
         };
         check_format(&path, &json)?;
-        serde_json::from_slice(&json).map(Some).map_err(|cause| {
+        Self::parse(&json).map(Some).map_err(|cause| {
             Failure::Input(format!(
                 "{} is damaged ({cause}); delete it and run the sweep again, which keeps the finished trials",
                 path.display()
@@ -78,24 +92,27 @@ impl Manifest {
         })
     }
 
+    fn parse(json: &[u8]) -> std::result::Result<Self, String> {
+        let manifest: Self = serde_json::from_slice(json).map_err(|cause| cause.to_string())?;
+        for (number, Entry { id, family, setting, .. }) in (1..).zip(&manifest.entries) {
+            if *id != setting.id(*family) {
+                return Err(format!("setting {number} is not the one that its id was made from"));
+            } else if (setting.stream, setting.seed) != (manifest.stream, manifest.seed) {
+                return Err(format!("setting {number} has another seed or stream than the sweep"));
+            }
+        }
+        match seal::check("", json) {
+            Seal::Intact => Ok(manifest),
+            Seal::Absent if manifest.format == UNSEALED_FORMAT => Ok(manifest),
+            _ => Err("it does not match its checksum".into()),
+        }
+    }
+
     pub fn write(&self, directory: &Path) -> Result<()> {
         let path = path_in(directory);
-        files::replace(&path, |out| Ok(serde_json::to_writer_pretty(out, self)?))
-            .map_err(Failure::writing(&path))
+        files::replace(&path, |out| {
+            out.write_all(&seal::close("", &serde_json::to_vec_pretty(self)?))
+        })
+        .map_err(Failure::writing(&path))
     }
-}
-
-/// Refuses to add trials under `seed` to stored ones of another seed or stream.
-pub fn check_origin(directory: &Path, stream: u32, stored_seed: u64, seed: u64) -> Result<()> {
-    let name = directory.display();
-    if stream != STREAM_VERSION {
-        refuse!(
-            "{name} holds trials of stream {stream}, and this pp draws stream {STREAM_VERSION}; use another --out"
-        );
-    } else if stored_seed != seed {
-        refuse!(
-            "{name} holds trials of seed {stored_seed}, and the spec has {seed}; use that seed, or another --out"
-        );
-    }
-    Ok(())
 }

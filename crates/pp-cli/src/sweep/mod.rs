@@ -1,29 +1,36 @@
 //! Sweeps: a spec, checked whole, and run into a directory that survives any interruption.
 
+pub mod growing;
 pub mod manifest;
+pub mod origin;
 pub mod results;
 pub mod shard;
 pub mod spec;
 
+mod audit;
 mod grid;
 mod journal;
+mod ledger;
 mod lock;
 mod planning;
 mod range;
+mod seal;
+mod store;
 
 use std::collections::HashMap;
 use std::path::Path;
 
 use crate::failure::{Result, note, refuse, tell};
 use crate::machine::Machine;
-use crate::runner::checkpoint::Checkpoints;
-use crate::runner::{Job, Runner};
-use crate::{files, human, setting};
-use journal::{Journal, Line};
-use manifest::{Manifest, check_origin};
+use crate::runner::Job;
+use crate::setting::stream::Stream;
+use crate::{destination, human, setting};
+use ledger::Ledger;
+use manifest::Manifest;
 use planning::Planned;
 use shard::Shard;
 use spec::Spec;
+use store::Store;
 
 const MOST_SETTINGS: usize = 100_000;
 /// An export or a report holds all of them in memory.
@@ -35,6 +42,21 @@ pub struct Options {
     /// In seconds, for one trial.
     pub wall_limit: Option<f64>,
     pub checkpoint_every: f64,
+    /// The stream that was asked for outside the spec.
+    pub stream: Option<Stream>,
+}
+
+impl Options {
+    /// For all trials, however long they take.
+    pub fn whole(machine: Machine) -> Self {
+        Self {
+            machine,
+            shard: Shard::WHOLE,
+            wall_limit: None,
+            checkpoint_every: 60.0,
+            stream: None,
+        }
+    }
 }
 
 /// For each setting's id, the trials that need not run again.
@@ -54,13 +76,21 @@ impl<'a> Sweep<'a> {
         directory: Option<&Path>,
         options: &'a Options,
     ) -> Result<Self> {
-        let stored_seed =
-            directory.map(Manifest::read).transpose()?.flatten().map(|stored| stored.seed);
+        let is_in_the_way =
+            |it: &Path| destination::is_same_file(Path::new(&spec.name), &manifest::path_in(it));
+        if directory.is_some_and(is_in_the_way) {
+            refuse!(
+                "the sweep would overwrite its spec {}; rename that, or use another --out",
+                spec.name
+            );
+        }
+        let (stored_stream, stored_seed) =
+            directory.map(origin::stored).transpose()?.flatten().unzip();
         if spec.seed.is_none() && options.shard != Shard::WHOLE {
             refuse!("shards must agree on the seed; add `seed = 1` at the top of {}", spec.name);
         }
         let seed = spec.seed.or(stored_seed).unwrap_or_else(setting::draw_seed);
-        let planned = Planned::new(spec, folder, seed, &options.machine);
+        let planned = Planned::new(spec, folder, seed, stored_stream, options);
         Ok(Self { options, planned: planned.map_err(|cause| cause.at(&spec.name))? })
     }
 
@@ -76,66 +106,57 @@ impl<'a> Sweep<'a> {
 
     /// Runs what is left, and returns how many trials that was and how many of them timed out.
     pub fn run(&self, directory: &Path) -> Result<(u64, u64)> {
-        let Options { machine, shard, wall_limit, checkpoint_every } = *self.options;
-        let folder = directory.join("checkpoints");
-        files::make_folder(directory)?;
-        files::make_folder(&folder)?;
-        let _claim = lock::claim(directory, shard)?;
-        let turn = lock::manifest(directory)?;
-        let (changed, finished) = self.reconcile(directory)?;
-        changed.map(|manifest| manifest.write(directory)).transpose()?;
-        drop(turn);
-
+        let origin = self.planned.manifest.origin();
+        let (mut store, finished) = Store::open(directory, origin, self.options, || {
+            let (changed, finished) = self.reconcile(directory)?;
+            changed.map(|manifest| manifest.write(directory)).transpose()?;
+            Ok(finished)
+        })?;
         let jobs = self.jobs(&finished);
         tell(self.describe(&jobs));
-        if jobs.iter().all(|job| job.count == 0) {
-            return Ok((0, 0));
-        }
-        let Planned { manifest, plans, .. } = &self.planned;
-        let checkpoints = Checkpoints::new(folder, checkpoint_every);
-        let mut journal = Journal::create(directory, shard, manifest.seed)?;
-        let runner = Runner { checkpoints: Some(&checkpoints), wall_limit, ..Runner::new(machine) };
         let (mut ran, mut timed_out) = (0, 0);
-        let ended = runner.run(jobs, |place, result| {
-            let line = Line { id: manifest.entries[place].id.clone(), result };
-            journal.append(&line)?;
+        let ended = store.run(jobs, |result| {
             ran += 1;
-            match line.result.timed_out {
-                true => timed_out += 1,
-                false => checkpoints.discard(&plans[place], line.result.trial),
-            }
-            Ok(())
+            timed_out += u64::from(result.timed_out);
         });
-        let synced = journal.sync();
         if ended.is_err() {
             note(format!("{} stored; the same command resumes", human::several(ran, "new trial")));
         }
-        ended.and(synced)?;
-        if shard == Shard::WHOLE && wall_limit.is_none() {
+        ended?;
+        if ran > 0 && self.options.shard == Shard::WHOLE && self.options.wall_limit.is_none() {
             // A kill between a trial's record and the removal of its checkpoint leaves that behind.
-            checkpoints.discard_all();
+            store.checkpoints.discard_all();
         }
         Ok((ran, timed_out))
+    }
+
+    /// The trials that need not run again. Every setting with a record is a key.
+    fn finished(&self, directory: &Path) -> Result<Finished> {
+        let manifest = &self.planned.manifest;
+        let mut ledgers = HashMap::<_, Ledger<()>>::new();
+        journal::read(directory, manifest.origin(), &manifest.entries, |line| {
+            let ledger = ledgers.entry(line.id.clone()).or_default();
+            let is_spent = self.options.wall_limit.is_some_and(|it| line.result.wall_seconds >= it);
+            if !line.result.timed_out || is_spent {
+                ledger.add(line, drop);
+            }
+        })?;
+        let mut finished = Finished::new();
+        for entry in &manifest.entries {
+            if let Some((id, ledger)) = ledgers.remove_entry(&entry.id) {
+                finished.insert(id, ledger.settle(&entry.setting).iter().map(|it| it.0).collect());
+            }
+        }
+        finished.extend(ledgers.into_keys().map(|id| (id, Vec::new())));
+        Ok(finished)
     }
 
     /// Holds the spec against the directory. Returns the manifest to store, if that has changed.
     fn reconcile(&self, directory: &Path) -> Result<(Option<Manifest>, Finished)> {
         let mut manifest = self.planned.manifest.clone();
-        let mut finished = Finished::new();
-        let headings = journal::read(directory, |Line { id, result }| {
-            let is_spent =
-                self.options.wall_limit.is_some_and(|limit| result.wall_seconds >= limit);
-            finished
-                .entry(id)
-                .or_default()
-                .extend((!result.timed_out || is_spent).then_some(result.trial));
-        })?;
-        finished.values_mut().for_each(|trials| trials.sort_unstable());
         let stored = Manifest::read(directory)?;
-        let origins = headings.iter().map(|it| (it.stream, it.seed));
-        for (stream, seed) in stored.iter().map(|it| (it.stream, it.seed)).chain(origins) {
-            check_origin(directory, stream, seed, manifest.seed)?;
-        }
+        manifest.origin().check_against_stored(stored.as_ref(), directory)?;
+        let finished = self.finished(directory)?;
         let places: HashMap<_, _> =
             self.planned.manifest.entries.iter().map(|it| &it.id).zip(0usize..).collect();
         for entry in stored.iter().flat_map(|stored| &stored.entries) {

@@ -3,16 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use pp_core::STREAM_VERSION;
-
-use super::manifest::{Entry, FORMAT, Manifest};
+use super::grid::Grid;
+use super::manifest::{Entry, Manifest};
+use super::origin::Origin;
 use super::spec::Spec;
-use super::{MOST_SETTINGS, MOST_TRIALS};
+use super::{MOST_SETTINGS, MOST_TRIALS, Options};
 use crate::failure::{Failure, Result, refuse};
 use crate::human;
-use crate::machine::Machine;
 use crate::setting::model::RulesFiles;
+use crate::setting::stream::Stream;
 use crate::setting::{Plan, Request, population};
+
+/// A few make the point.
+const MOST_ROUNDING_NOTES: usize = 4;
 
 pub struct Planned {
     pub manifest: Manifest,
@@ -22,7 +25,14 @@ pub struct Planned {
 }
 
 impl Planned {
-    pub fn new(spec: &Spec, folder: &Path, seed: u64, machine: &Machine) -> Result<Self> {
+    /// `stored` is the stream of the trials that the directory already holds.
+    pub fn new(
+        spec: &Spec,
+        folder: &Path,
+        seed: u64,
+        stored: Option<Stream>,
+        options: &Options,
+    ) -> Result<Self> {
         let (mut requests, mut grids) = (Vec::new(), Vec::new());
         for grid in &spec.grids {
             grid.expand(&mut requests, MOST_SETTINGS)?;
@@ -41,32 +51,38 @@ impl Planned {
             );
         }
 
+        let stream =
+            asked_stream(&requests, &grids, options.stream)?.or(stored).unwrap_or(Stream::NEWEST);
+        requests.iter_mut().for_each(|request| request.stream = Some(stream.number().to_string()));
+
         let mut files = RulesFiles { folder: folder.into(), ..RulesFiles::default() };
         let (mut entries, mut plans) = (Vec::<Entry>::new(), Vec::new());
         let (mut places, mut doubts, mut raised) = (HashMap::new(), BTreeSet::new(), 0);
+        let mut roundings = BTreeSet::new();
         for (request, grid) in requests.iter().zip(grids) {
             let located = |cause| match &cause {
                 Failure::Input(text) => cause.clone().at(format!("line {}", grid.line_of(text))),
                 _ => cause,
             };
             let plan = Plan::new(request, seed, &mut files).map_err(located)?;
-            plan.check_feasible(machine)
+            plan.check_feasible(&options.machine)
                 .map_err(|cause| located(cause.at(plan.setting.describe())))?;
-            let id = plan.setting.id(plan.family);
-            let place = *places.entry(id.clone()).or_insert(entries.len());
+            roundings.extend(plan.population.roundings.iter().cloned());
+            let entry = entry(request, &plan, grid.trials);
+            let place = *places.entry(entry.id.clone()).or_insert(entries.len());
             if let Some(known) = entries.get_mut(place) {
                 known.trials = known.trials.max(grid.trials);
                 continue;
             }
             raised += u64::from(plan.population.raised_lead);
             doubts.extend(plan.doubt.clone());
-            let (family, setting) = (plan.family, plan.setting.clone());
-            entries.push(Entry { id, family, trials: grid.trials, typed: typed(request), setting });
+            entries.push(entry);
             plans.push(plan);
         }
 
         let mut notes: Vec<_> =
             doubts.into_iter().map(|doubt| format!("for some settings, {doubt}")).collect();
+        notes.extend(roundings.into_iter().take(MOST_ROUNDING_NOTES));
         if raised > 0 {
             notes.push(format!(
                 "d is raised by one in {}, to have the parity of n",
@@ -79,16 +95,41 @@ impl Planned {
             notes.push(format!("{repeats} will run only once"));
         }
         let manifest = Manifest {
-            format: FORMAT,
-            stream: STREAM_VERSION,
-            version: crate::VERSION.into(),
-            seed,
-            spec: spec.text.clone(),
             rules: files.read.into_iter().map(|(name, rules)| (name, rules.to_string())).collect(),
             entries,
+            ..Manifest::new(Origin { stream: stream.number(), seed }, spec.text.clone())
         };
         Ok(Self { manifest, plans, notes })
     }
+}
+
+/// The one stream that the flag and the grids name, if any does.
+fn asked_stream(
+    requests: &[Request],
+    grids: &[&Grid],
+    flag: Option<Stream>,
+) -> Result<Option<Stream>> {
+    let mut asked = flag;
+    for (request, grid) in requests.iter().zip(grids) {
+        let Some(text) = &request.stream else { continue };
+        let line = || format!("line {}", grid.line_of("stream "));
+        let stream = Stream::parse(text).map_err(|cause| cause.at(line()))?;
+        let first = *asked.get_or_insert(stream);
+        if first != stream {
+            refuse!(
+                "{}: streams {} and {} are both asked for, and a sweep has one; run each into its own --out",
+                line(),
+                first.number(),
+                stream.number()
+            );
+        }
+    }
+    Ok(asked)
+}
+
+pub fn entry(request: &Request, plan: &Plan, trials: u64) -> Entry {
+    let (id, setting) = (plan.id(), plan.setting.clone());
+    Entry { id, family: plan.family, trials, typed: typed(request), setting }
 }
 
 fn typed(request: &Request) -> BTreeMap<String, String> {

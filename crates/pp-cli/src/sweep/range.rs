@@ -2,7 +2,7 @@
 
 use super::MOST_SETTINGS;
 use crate::failure::{Result, refuse};
-use crate::setting::expression::{Variables, evaluate, whole};
+use crate::setting::expression::{Variables, evaluate, nodes, whole};
 use crate::setting::number::Number;
 use crate::text::choose;
 
@@ -42,8 +42,7 @@ impl Range {
 
     /// The members, each rounded to the nearest whole number.
     pub fn members(&self, variables: Variables) -> Result<Vec<String>> {
-        let (from, to) =
-            (evaluate("from", &self.from, variables)?, evaluate("to", &self.to, variables)?);
+        let (from, to) = (nodes("from", &self.from, variables)?, nodes("to", &self.to, variables)?);
         if to.is_below(from) {
             refuse!("the range runs from {} down to {}; swap its ends", from.real(), to.real());
         } else if from.real() == 0.0 && !matches!(self.stride, Stride::Step(_)) {
@@ -55,7 +54,7 @@ impl Range {
                 Box::new(move |k| Some(from.combine('*', factor.combine('^', k.into()))))
             }
             Stride::Step(text) => {
-                let step = evaluate("step", text, variables)?;
+                let step = nodes("step", text, variables)?;
                 Box::new(move |k| Some(from.combine('+', step.combine('*', k.into()))))
             }
             Stride::Points(text) => {

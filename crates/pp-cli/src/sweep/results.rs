@@ -1,14 +1,16 @@
 //! The stored trials of any number of directories: merged, each once, in grid order.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::journal::{self, Line};
+use super::journal;
+use super::ledger::Ledger;
 use super::manifest::{Entry, Manifest};
 use crate::failure::{Result, note, refuse};
 use crate::human;
 use crate::record::{Outcome, Setting, TrialResult};
 use crate::setting::engine::Family;
+use crate::setting::stream::Stream;
 use crate::stats::{Estimate, quantile, wilson};
 
 /// One setting and its trials.
@@ -28,39 +30,35 @@ pub struct Results {
 
 impl Results {
     pub fn read(directories: &[impl AsRef<Path>]) -> Result<Self> {
-        let (mut all, mut places, mut stream) = (Self::default(), HashMap::new(), None);
+        let (mut all, mut places, mut ledgers) = (Self::default(), HashMap::new(), Vec::new());
         for directory in directories.iter().map(AsRef::as_ref) {
             let name = directory.display();
             let Some(manifest) = Manifest::read(directory)? else {
+                if directory.join(journal::FOLDER).is_dir() {
+                    refuse!(
+                        "{name} has lost its sweep.json; run the sweep again, which keeps the finished trials"
+                    );
+                }
                 refuse!("{name} holds no sweep; name a directory that `pp sweep --out` wrote");
             };
-            let mut own = HashMap::new();
-            for entry in manifest.entries {
-                let place =
-                    *places.entry((manifest.seed, entry.id.clone())).or_insert(all.samples.len());
-                own.insert(entry.id.clone(), place);
+            let (origin, mut own) = (manifest.origin(), HashMap::new());
+            for entry in &manifest.entries {
+                let place = *places.entry((origin, entry.id.clone())).or_insert(all.samples.len());
+                own.insert(&entry.id, place);
                 match all.samples.get_mut(place) {
                     Some(known) => known.entry.trials = known.entry.trials.max(entry.trials),
-                    None => all.samples.push(Sample { entry, results: Vec::new() }),
+                    None => all.samples.push(Sample { entry: entry.clone(), results: Vec::new() }),
                 }
             }
+            ledgers.resize_with(all.samples.len(), Ledger::default);
             let mut strays = 0;
-            let headings = journal::read(directory, |Line { id, result }| match own.get(&id) {
-                Some(place) => all.samples[*place].results.push(result),
-                None => strays += 1,
+            let headings = journal::read(directory, origin, &manifest.entries, |line| {
+                match own.get(&line.id) {
+                    Some(place) => ledgers[*place].add(line, |result| result),
+                    None => strays += 1,
+                }
             })?;
-            if *stream.get_or_insert(manifest.stream) != manifest.stream {
-                refuse!(
-                    "{name} holds trials of another stream than the directories before it; read it on its own"
-                );
-            } else if headings
-                .iter()
-                .any(|it| (it.stream, it.seed) != (manifest.stream, manifest.seed))
-            {
-                refuse!(
-                    "{name} holds a journal of another seed or stream; move that file back to its own directory"
-                );
-            } else if strays > 0 {
+            if strays > 0 {
                 note(format!(
                     "{name} has {} of settings that its spec lacks; they are left out",
                     human::several(strays, "trial")
@@ -74,17 +72,48 @@ impl Results {
         }
         all.origins.sort();
         all.origins.dedup();
-        for Sample { results, .. } in &mut all.samples {
-            // Of a trial that was stopped and taken up again, the furthest record counts.
-            results.sort_by_key(|it| (it.trial, it.timed_out, std::cmp::Reverse(it.interactions)));
-            results.dedup_by_key(|result| result.trial);
+        for (sample, ledger) in all.samples.iter_mut().zip(ledgers) {
+            sample.results = ledger.settle(sample.setting()).into_iter().map(|it| it.1).collect();
         }
         Ok(all)
     }
 
     /// The trials that the specs ask for and that have no record yet.
     pub fn missing(&self) -> u64 {
-        self.samples.iter().map(|it| it.entry.trials.saturating_sub(it.trials())).sum()
+        // Records beyond a lowered `trials` are kept, but fill no gap below it.
+        let missing =
+            |it: &Sample| it.entry.trials - it.count(|result| result.trial < it.entry.trials);
+        self.samples.iter().map(missing).sum()
+    }
+
+    /// Leaves only trials that can be pooled, and returns how many it dropped.
+    ///
+    /// Two streams give trial k of a setting the same random key, unless they label it apart. Such
+    /// a pair is one trial twice, or two that are not independent. A finished record is kept
+    /// before a stopped one, and then the newer stream's.
+    pub fn drop_repeats_across_streams(&mut self) -> u64 {
+        let mut groups = HashMap::<_, Vec<&mut Sample>>::new();
+        for sample in &mut self.samples {
+            let Setting { stream, seed, rules, .. } = sample.setting();
+            let is_parted =
+                rules.is_some() && Stream::numbered(*stream).is_none_or(Stream::parts_rules_files);
+            groups.entry((sample.entry.id.clone(), *seed, is_parted)).or_default().push(sample);
+        }
+        let mut dropped = 0;
+        for mut group in groups.into_values().filter(|group| group.len() > 1) {
+            group.sort_by_key(|sample| std::cmp::Reverse(sample.setting().stream));
+            let all = group.iter().flat_map(|sample| &sample.results);
+            let finished: HashSet<_> = all.filter(|it| !it.timed_out).map(|it| it.trial).collect();
+            let mut taken = HashSet::new();
+            for sample in group {
+                let before = sample.trials();
+                sample.results.retain(|it| {
+                    !(it.timed_out && finished.contains(&it.trial)) && taken.insert(it.trial)
+                });
+                dropped += before - sample.trials();
+            }
+        }
+        dropped
     }
 }
 

@@ -2,12 +2,20 @@
 
 mod bad_input;
 mod claims;
+mod damage;
 mod docs;
 mod identity;
+mod machine;
 mod model;
+mod overwriting;
 mod report;
 mod resume;
 mod run;
+mod signals;
 mod specs;
 mod stored;
+mod streams;
 mod support;
+mod threshold;
+mod typing;
+mod wide_states;

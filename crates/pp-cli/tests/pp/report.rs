@@ -25,6 +25,65 @@ fn a_report_shows_every_trial_and_writes_each_figure() {
 }
 
 #[test]
+fn a_report_removes_the_figures_of_an_earlier_one_and_no_other_file() {
+    let place = place();
+    place.write("sizes.toml", "n = [20, 40]").ok("sweep sizes.toml --out sizes");
+    place.write("leads.toml", "n = 20\nd = [2, 4]").ok("sweep leads.toml --out leads");
+    place.ok("report sizes --out page.html");
+    assert!(place.path("page-figures/time-1.csv").exists());
+    place.write("page-figures/mine-1.svg", "").ok("report leads --out page.html");
+    let page = place.read("page.html");
+    let is_foreign =
+        |path: &std::path::PathBuf| !page.contains(path.file_stem().unwrap().to_str().unwrap());
+    let foreign: Vec<_> = place.list("page-figures").into_iter().filter(is_foreign).collect();
+    assert_eq!(foreign, [place.path("page-figures/mine-1.svg")]);
+}
+
+/// Most trials end within a few exchanges, and the others wait for a very slow rule. Whichever
+/// kind comes first, the table and the report have the records' own figures.
+#[test]
+fn printed_times_are_those_of_the_records_over_ten_decades() {
+    let place = place();
+    place.write("slow.rules", "X + Y -> 2P @ 0.04\nX + Y -> 2Q @ 0.06\n2P -> 2R @ 1e-10");
+    let numbers = |text: &str| -> Vec<f64> {
+        text.replace(',', "").split([' ', '(', ')']).filter_map(|word| word.parse().ok()).collect()
+    };
+    for seed in 0..8 {
+        let run = format!(
+            "run --rules slow.rules --init X=1,Y=1 --engine counts --trials 200 --seed {seed}"
+        );
+        let mut times: Vec<_> =
+            place.records(&run).iter().map(|it| it["parallel_time"].as_f64().unwrap()).collect();
+        times.sort_by(f64::total_cmp);
+        assert!(times[199] > 1e9 * times[0]);
+        let table = place.ok(&run);
+        let mut printed =
+            numbers(table.lines().find(|line| line.starts_with("parallel time")).unwrap());
+        let mut due = vec![
+            times[0],
+            times[9],
+            times[99],
+            times[189],
+            times[199],
+            times.iter().sum::<f64>() / 200.0,
+        ];
+
+        let spec = format!(
+            "seed = {seed}\ntrials = 200\nrules = 'slow.rules'\ninit = 'X=1,Y=1'\nengine = 'counts'"
+        );
+        place.write("spec.toml", spec).ok(&format!("sweep spec.toml --out {seed}"));
+        place.ok(&format!("report {seed} --out page.html"));
+        let page = place.read("page.html");
+        printed.extend(numbers(page.rsplit("<td>").next().unwrap().split('<').next().unwrap()));
+        due.extend([times[99], times[9], times[189]]);
+        // Three digits are printed at least.
+        let agree =
+            printed.iter().zip(&due).all(|(printed, due)| (printed / due - 1.0).abs() <= 0.005);
+        assert!(agree && printed.len() == due.len(), "{printed:?}, not {due:?}");
+    }
+}
+
+#[test]
 fn users_text_stays_text() {
     let place = place();
     place.write("=<i>&.rules", "<b> + \"S -> 2<b>");

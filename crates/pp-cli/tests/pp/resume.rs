@@ -89,6 +89,51 @@ fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
     assert_eq!(checkpoints(&place).len(), 1);
 }
 
+#[test]
+fn a_shard_of_another_split_is_kept_out() {
+    let place = place();
+    place.write("spec.toml", "seed = 1\nn = 1e6");
+    let mut child = start_until_checkpoint(&place, &format!("{SWEEP} --shard 0/2"));
+    let [other_split, same_split] = ["1/3", "1/2"]
+        .map(|shard| place.command(&format!("{SWEEP} --shard {shard}")).output().unwrap());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!([other_split.status.code(), same_split.status.code()], [Some(2), Some(0)]);
+    assert!(String::from_utf8_lossy(&other_split.stderr).contains("--shard I/2"));
+    place.ok(&format!("{SWEEP} --shard 1/3"));
+}
+
+/// What a power cut leaves depends on the order of these calls, which only a tracer can see.
+#[test]
+#[cfg(target_os = "linux")]
+fn names_and_records_reach_the_disk_before_a_checkpoint_goes() {
+    let place = place();
+    if !place.shell("strace -o /dev/null true").status.success() {
+        eprintln!("skipped: it needs strace");
+        return;
+    }
+    place.write("spec.toml", "seed = 1\nn = 2000");
+    let calls = "/^(fsync|fdatasync|rename.*|unlink.*)$";
+    let traced = place.shell(&format!("strace -f -y -o log -e 'trace={calls}' pp sweep spec.toml --out out --checkpoint-every 1e-9"));
+    assert!(traced.status.success());
+    let log = place.read("log");
+    let mut calls = log.lines();
+    for words in [
+        ["rename", "sweep.json"],
+        ["fsync", "/out>"],
+        ["fsync", "/journal>"],
+        ["rename", ".checkpoint"],
+        ["fsync", "/checkpoints>"],
+        ["fdatasync", ".jsonl>"],
+        ["unlink", ".checkpoint"],
+    ] {
+        assert!(
+            calls.any(|call| words.iter().all(|word| call.contains(word))),
+            "{words:?} in\n{log}"
+        );
+    }
+}
+
 /// A limit that is already spent lets a trial take one brief step, so a second pass without the
 /// journal gets twice as far only if it starts from the checkpoint.
 #[test]

@@ -24,6 +24,10 @@ fn a_spec_reads_the_same_however_it_was_saved() {
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(loose, u16::to_le_bytes),
+        format!("\n```toml\n{SPEC}```\n").into_bytes(),
+        SPEC.replace("acpd", "ａｃｐｄ").replace("three-state", "3-state.").into_bytes(),
+        SPEC.replace("seed = 1", "\u{1b}[1;32mseed = 1\u{1b}[0m").into_bytes(),
+        SPEC.replace("seed = 1", "seed = 1\0").into_bytes(),
     ];
     for (number, form) in forms.into_iter().enumerate() {
         place.write("loose.toml", form).ok(&format!("sweep loose.toml --out {number}"));
@@ -89,11 +93,9 @@ fn a_conflicting_spec_or_stream_is_refused() {
     assert_eq!(place.records("export out"), before);
 
     let manifest = place.read("out/sweep.json");
+    place.refuses("sweep spec.toml --out out --stream 1", &["trials of stream 2"]);
     place
-        .write("out/sweep.json", manifest.replace("\"stream\": 1", "\"stream\": 0"))
-        .refuses("sweep spec.toml --out out", &["stream 0"]);
-    place
-        .write("out/sweep.json", manifest.replace("\"format\": 1", "\"format\": 2"))
+        .write("out/sweep.json", manifest.replace("\"format\": 2", "\"format\": 99"))
         .refuses("export out", &["newer pp"]);
     place.write("out/sweep.json", &manifest[..100]).refuses("export out", &["delete it"]);
     std::fs::remove_file(place.path("out/sweep.json")).unwrap();
@@ -112,4 +114,30 @@ fn ranges_and_constants_expand() {
         .map(|it| format!("{}:{}", it["gamma"], it["d"]))
         .collect();
     assert_eq!(found.join(" "), "2:2 2:4 2:8 2:10 2:20 2:40 3:2 3:4 3:8 3:10 3:20 3:40");
+}
+
+#[test]
+fn a_drawn_seed_outlives_its_manifest() {
+    let place = place();
+    place
+        .write("spec.toml", SPEC.replace("seed = 1\n", ""))
+        .ok("sweep spec.toml --out out --stream 1");
+    let before = place.records("export out");
+    std::fs::remove_file(place.path("out/sweep.json")).unwrap();
+    place.refuses("export out", &["run the sweep again"]);
+    assert!(place.exits(0, "sweep spec.toml --out out").1.contains("ran 0 trials"));
+    assert_eq!(place.records("export out"), before);
+}
+
+#[test]
+fn trials_beyond_a_lowered_count_fill_no_gap() {
+    let place = place();
+    place
+        .write("spec.toml", "seed = 1\nn = 20\ntrials = 8")
+        .ok("sweep spec.toml --out out --shard 0/2");
+    place.edit("spec.toml", "8", "4").ok("sweep spec.toml --out out --shard 0/2");
+    let (records, notes) = place.exits(0, "export out");
+    assert!(records.lines().count() == 4 && notes.contains("incomplete by 2 trials"), "{notes}");
+    place.ok("report out");
+    assert!(place.read("out/report.html").contains("incomplete by 2 trials"));
 }

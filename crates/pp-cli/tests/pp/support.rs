@@ -15,6 +15,16 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// A copy of the sweep of format 1 and stream 1.
+#[cfg(unix)]
+pub fn format_1() -> Place {
+    let (place, stored) = (place(), repository().join("crates/pp-cli/tests/stored/format-1/."));
+    assert!(
+        Command::new("cp").arg("-R").arg(stored).arg(place.path("")).status().unwrap().success()
+    );
+    place
+}
+
 impl Place {
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
@@ -27,6 +37,14 @@ impl Place {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Replaces the first `from` in a file, which must have one.
+    pub fn edit(&self, name: impl AsRef<Path>, from: &str, to: &str) -> &Self {
+        let name = name.as_ref().to_str().unwrap();
+        let text = self.read(name);
+        assert!(text.contains(from), "{name} has no {from}");
+        self.write(name, text.replacen(from, to, 1))
     }
 
     /// The files in a folder, in order.

@@ -1,6 +1,9 @@
 //! The cores and the memory that a command may use, and the hardware that it ran on.
 
+mod cgroup;
+
 use std::fmt;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, System};
@@ -17,7 +20,7 @@ pub struct MachineArgs {
     /// Threads to use [default: every core]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub threads: Option<String>,
-    /// Memory for the running trials, as 500M or 8G [default: what is available]
+    /// Memory for the running trials, as 500M, 8G or 8GiB [default: what is available]
     #[arg(long, value_name = "SIZE", allow_hyphen_values = true)]
     pub memory: Option<String>,
 }
@@ -48,12 +51,10 @@ fn cores() -> usize {
 }
 
 fn available_memory() -> f64 {
-    let bytes = system().map(|system| {
-        let in_cgroup = system.cgroup_limits().map(|it| it.total_memory.saturating_sub(it.rss));
-        system.available_memory().min(in_cgroup.unwrap_or(u64::MAX))
-    });
+    let free = system().map(|system| system.available_memory()).filter(|bytes| *bytes > 0);
+    let bytes = free.into_iter().chain(cgroup::room(Path::new("/"))).min();
     // If the platform does not say, the allocation itself must.
-    bytes.filter(|bytes| *bytes > 0).map_or(f64::INFINITY, |bytes| 0.95 * bytes as f64)
+    bytes.map_or(f64::INFINITY, |bytes| 0.95 * bytes as f64)
 }
 
 fn system() -> Option<System> {
@@ -64,10 +65,12 @@ fn system() -> Option<System> {
 }
 
 fn size(text: &str) -> Result<f64> {
-    let units = [("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12)];
-    match quantity(text.to_lowercase().trim_end_matches('b'), &units) {
+    let decimal = [("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12)];
+    let binary = [("ki", 10), ("mi", 20), ("gi", 30), ("ti", 40)];
+    let units = [decimal, binary.map(|(unit, bits)| (unit, (1u64 << bits) as f64))].concat();
+    match quantity(text.trim().to_lowercase().trim_end_matches('b'), &units) {
         Some(bytes) => Ok(bytes),
-        None => refuse!("--memory cannot be `{text}`; give a positive size, as 500M or 8G"),
+        None => refuse!("--memory cannot be `{text}`; give a positive size, as 500M, 8G or 8GiB"),
     }
 }
 

@@ -1,0 +1,42 @@
+//! A protocol whose `pack` needs more bits than its `state_bits` says.
+
+use pp_core::{Coins, Opinion, Protocol, Reading};
+use pp_engine::Experiment;
+
+/// Counts its exchanges up to 300, which takes 9 bits, and claims to take this many.
+struct Counter(u32);
+
+impl Protocol for Counter {
+    type State = u16;
+
+    fn initial(&self, _: Opinion) -> u16 {
+        0
+    }
+
+    fn act(&self, u: u16, v: u16, _: &mut Coins) -> (u16, u16) {
+        ((u + 1).min(300), (v + 1).min(300))
+    }
+
+    fn read(&self, _: &u16) -> Reading {
+        Reading::default()
+    }
+
+    fn state_bits(&self) -> u32 {
+        self.0
+    }
+
+    fn pack(&self, node: &u16) -> u128 {
+        (*node).into()
+    }
+
+    fn unpack(&self, word: u128) -> u16 {
+        word as u16
+    }
+}
+
+#[test]
+fn a_start_that_does_not_fit_is_refused() {
+    assert!(Experiment::new(Counter(7), [(127, 2)]).is_ok());
+    let refusal = Experiment::new(Counter(7), [(0, 1), (128, 1)]).err().unwrap();
+    assert!(refusal.to_string().contains("7 bits"));
+}
