@@ -22,4 +22,8 @@ impl Tactic for Minority {
     fn conduct(&self) -> Conduct {
         Conduct::Forged
     }
+
+    fn reads_samples(&self) -> bool {
+        false
+    }
 }

@@ -18,4 +18,8 @@ impl Tactic for Silent {
     fn conduct(&self) -> Conduct {
         Conduct::Forged
     }
+
+    fn reads_samples(&self) -> bool {
+        false
+    }
 }

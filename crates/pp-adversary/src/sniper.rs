@@ -1,5 +1,7 @@
 use pp_core::adversary::class::FullDynamic;
-use pp_core::adversary::{Conduct, Forgeable, Meeting, Moment, Opening, Strategy, Tactic, Watch};
+use pp_core::adversary::{
+    Conduct, Forgeable, Meeting, Moment, Opening, Reliance, Strategy, Tactic, Watch,
+};
 
 use crate::minority::Minority;
 
@@ -49,6 +51,10 @@ impl<P: Forgeable> Strategy<P> for Sniper {
 
     fn conduct(&self) -> Conduct {
         Conduct::Forged
+    }
+
+    fn reliance(&self, protocol: &P) -> Reliance {
+        if protocol.forges_from_counts(&self.minority) { Reliance::Counts } else { Reliance::Lulls }
     }
 
     fn is_memoryless(&self) -> bool {

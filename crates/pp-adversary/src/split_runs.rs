@@ -28,4 +28,8 @@ impl Tactic for SplitRuns {
     fn own_input(&self) -> Opinion {
         self.majority
     }
+
+    fn reads_samples(&self) -> bool {
+        false
+    }
 }

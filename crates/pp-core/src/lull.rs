@@ -12,6 +12,11 @@
 //! Only protocols that end by [`Ending::AllFinished`](crate::Ending::AllFinished) use them, and a
 //! node must not become finished inside a lull. Of two classes that act on each other the engines
 //! watch the higher, so give the higher number to the one in which nodes spend less time.
+//!
+//! A protocol that is also [`Leapable`] can run on the `leaps` engine, which does not visit the
+//! exchanges inside lulls at all.
+
+use crate::Protocol;
 
 /// A stretch of a node's coming exchanges in which its own clock triggers nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,4 +48,34 @@ pub enum Encounter {
     CountSecond,
     /// The node may change in some other way, so the exchange must run in full.
     Act,
+}
+
+/// A protocol whose nodes may be given the exchanges of a lull late, and many at once.
+///
+/// The `leaps` engine runs a node's exchanges while its partner's clock and counts are out of date.
+/// Implementing this trait promises that this changes nothing:
+///
+/// 1. **A partner's place in its lull does not show.** What a node becomes in an exchange is the
+///    same wherever its partner stands within one lull, whatever that partner has counted.
+/// 2. **No state does more than a class.** Whatever state a partner has or forges, a node in its
+///    lull only ticks if its class always [ticks](Encounter::Tick), and at most counts if its class
+///    is never [acted on](Encounter::Act).
+/// 3. **Being acted on commutes with ticking.** A node that is acted on inside its lull ends up the
+///    same whether the lull's other ticks come before or after.
+/// 4. **Being acted on calms a node.** It does not finish, its new lull lasts at least as long as
+///    what was left of the old one, and it keeps its class or joins an *inert* one: a class that
+///    always ticks, and that makes no class act, except perhaps one that counts.
+///
+/// Classes that both count and are acted on need not keep 3 and 4. The engine checks 4 as it runs,
+/// and fails the trial if it is broken. It cannot check the others: compare with `serial`.
+pub trait Leapable: Protocol {
+    /// Whether the exchange in which a node has just ticked to `ticked` goes as if it were inside
+    /// the lull that begins there: as [`encounter`](Protocol::encounter) says, for both ends.
+    ///
+    /// That holds for most exchanges that merely open a phase, and the engine then need not look
+    /// the partner up. If the node counts in it, [`catch_up`](Protocol::catch_up) is later given
+    /// that count with the lull's own. `false` is always right, and only slower.
+    fn acts_by_class(&self, _ticked: &Self::State) -> bool {
+        false
+    }
 }

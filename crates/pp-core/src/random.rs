@@ -71,7 +71,9 @@ impl Coins {
         Self { key, occasion, generator: None }
     }
 
-    pub(crate) fn were_drawn(&self) -> bool {
+    #[doc(hidden)]
+    #[inline]
+    pub fn were_drawn(&self) -> bool {
         self.generator.is_some()
     }
 

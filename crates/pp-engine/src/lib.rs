@@ -34,6 +34,7 @@ mod experiment;
 #[cfg(test)]
 mod fit;
 mod in_bounds;
+mod leaps;
 mod memory;
 mod phases;
 mod sample;
@@ -44,6 +45,7 @@ mod snapshot;
 pub use array::Trial;
 pub use counts::Counts;
 pub use experiment::{Engine, EngineError, Experiment};
+pub use leaps::Leaps;
 pub use phases::Phases;
 pub use simulation::{Census, Simulation, Status};
 

@@ -67,6 +67,15 @@ impl<T: Atom> Array<T> {
     }
 }
 
+impl Array<AtomicU64> {
+    /// The words as plain numbers, which the compiler may vectorise.
+    pub fn plain(&mut self) -> &mut [u64] {
+        // SAFETY: as in `deref`. An `AtomicU64` has the layout of a `u64`, its interior mutability
+        // allows writes through `start`, and `&mut self` keeps out every other borrow.
+        unsafe { std::slice::from_raw_parts_mut(self.start.cast_mut().cast(), self.len) }
+    }
+}
+
 impl<T: Atom> std::ops::Deref for Array<T> {
     type Target = [T];
 
@@ -95,6 +104,16 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: `prfm` is a hint that reads nothing and cannot fault, and every AArch64 processor has
+    // it. The intrinsic for it is not stable.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) address,
+            options(nostack, readonly, preserves_flags)
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::class::{Class, Power};
 use super::view::Access;
-use super::{Conduct, Meeting, Moment, Opening, Strategy, Watch};
+use super::{Conduct, Meeting, Moment, Opening, Reliance, Strategy, Watch};
 use crate::{Protocol, TrialKey};
 
 /// One node as an engine stores it.
@@ -64,6 +64,10 @@ impl<P: Protocol> Adversary<P> {
         self.strategy.is_memoryless()
     }
 
+    pub fn reliance(&self, protocol: &P) -> Reliance {
+        self.strategy.reliance(protocol)
+    }
+
     pub fn begin(
         &mut self,
         protocol: &P,
@@ -117,6 +121,7 @@ trait Erased<P: Protocol>: Send + Sync {
     fn observe(&mut self, access: Access<'_, P>, exchanges: u64, pair: [u32; 2]) -> Watch;
     fn show(&self, meeting: Meeting<'_, P, ()>) -> Option<P::State>;
     fn is_memoryless(&self) -> bool;
+    fn reliance(&self, protocol: &P) -> Reliance;
     fn clone_box(&self) -> Box<dyn Erased<P>>;
 }
 
@@ -137,6 +142,10 @@ impl<P: Protocol, S: Strategy<P>> Erased<P> for S {
 
     fn is_memoryless(&self) -> bool {
         Strategy::is_memoryless(self)
+    }
+
+    fn reliance(&self, protocol: &P) -> Reliance {
+        Strategy::reliance(self, protocol)
     }
 
     fn clone_box(&self) -> Box<dyn Erased<P>> {

@@ -66,6 +66,6 @@ mod tactic;
 mod view;
 
 pub use erased::{Adversary, Nodes, Slot};
-pub use strategy::{Conduct, Strategy, Watch};
+pub use strategy::{Conduct, Reliance, Strategy, Watch};
 pub use tactic::{Forgeable, Part, Reply, Scripted, Sight, Stage, Tactic};
 pub use view::{Meeting, Moment, Opening};

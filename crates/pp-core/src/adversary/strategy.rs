@@ -28,6 +28,12 @@ pub trait Strategy<P: Protocol>: Clone + Send + Sync + 'static {
         Conduct::Mixed
     }
 
+    /// What [`show`](Self::show) depends on. The `leaps` engine refuses the default, unless the
+    /// conduct is [`Conduct::Honest`].
+    fn reliance(&self, _protocol: &P) -> Reliance {
+        Reliance::Everything
+    }
+
     /// Whether a fresh clone, after [`begin`](Self::begin), would from now on play as this one
     /// does. A checkpoint does not store the strategy, so it is only taken while this holds.
     fn is_memoryless(&self) -> bool {
@@ -55,4 +61,19 @@ pub enum Conduct {
     Forged,
     /// They run the protocol on their partners' true states, and show what they like.
     Mixed,
+}
+
+/// What a strategy's forged states depend on, as far as their effect on the victim goes.
+///
+/// Under all but the first, they do not depend on [`Meeting::exchanges`] or [`Meeting::pair`], nor
+/// on how far the victim or the faulty node has ticked into its [lull](crate::lull).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reliance {
+    /// Anything in the meeting.
+    Everything,
+    /// The two nodes' lulls, and what the victim has counted.
+    Counts,
+    /// The two nodes' lulls alone.
+    Lulls,
 }

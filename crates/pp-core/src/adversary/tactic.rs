@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::class::WeakStatic;
-use super::{Conduct, Meeting, Opening, Strategy, Watch};
+use super::{Conduct, Meeting, Opening, Reliance, Strategy, Watch};
 use crate::constants::PhaseKind;
 use crate::{Opinion, Protocol};
 
@@ -28,6 +28,11 @@ pub trait Tactic: Send + Sync + 'static {
     /// does, and else the default.
     fn conduct(&self) -> Conduct {
         Conduct::Mixed
+    }
+
+    /// Whether a reply may depend on [`Sight::leaning`]. If none does, `leaps` runs faster.
+    fn reads_samples(&self) -> bool {
+        true
     }
 }
 
@@ -112,7 +117,15 @@ pub enum Reply {
 /// A protocol that can turn a tactic's reply into one of its states.
 pub trait Forgeable: Protocol {
     /// The state that shows `victim` what `reply` asks for; `None` if it asks for honesty.
+    ///
+    /// In a [`Leapable`](crate::lull::Leapable) protocol, neither the sight nor the state may depend
+    /// on how far the victim has ticked into its lull.
     fn forge(&self, victim: &Self::State, reply: impl Fn(Sight) -> Reply) -> Option<Self::State>;
+
+    /// Whether what is forged for `tactic` may depend on what the victim has counted in its lull.
+    fn forges_from_counts(&self, tactic: &dyn Tactic) -> bool {
+        tactic.reads_samples()
+    }
 }
 
 /// A [`Tactic`] as a [`Strategy`].
@@ -143,6 +156,10 @@ impl<P: Forgeable> Strategy<P> for Scripted {
 
     fn conduct(&self) -> Conduct {
         self.0.conduct()
+    }
+
+    fn reliance(&self, protocol: &P) -> Reliance {
+        if protocol.forges_from_counts(&*self.0) { Reliance::Counts } else { Reliance::Lulls }
     }
 
     fn is_memoryless(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::skeleton::{Node, Skeleton, from_skeleton, sample};
 use crate::adversary::{Forgeable, Part, Reply, Sight};
 use crate::constants::{Constants, ConstantsError, PhaseKind};
-use crate::lull::{Encounter, Lull};
+use crate::lull::{Encounter, Leapable, Lull};
 use crate::opinion::{code, from_code, opposed};
 use crate::{Coins, Opinion, Protocol};
 
@@ -73,6 +73,18 @@ impl Protocol for Acpd {
 
     fn encounter(&self, class: u8, partner: u8) -> Encounter {
         if class >= SAMPLING { sample(from_code(partner % SAMPLING)) } else { Encounter::Tick }
+    }
+}
+
+impl Leapable for Acpd {
+    /// All but the attempt and the last sample.
+    #[inline]
+    fn acts_by_class(&self, ticked: &Node) -> bool {
+        ticked.clock.counter == 0
+            || match self.skeleton.kind(ticked.clock) {
+                Some(PhaseKind::Resolution) => !self.skeleton.takes_last_sample(ticked),
+                _ => ticked.clock.counter != self.skeleton.timing.third,
+            }
     }
 }
 

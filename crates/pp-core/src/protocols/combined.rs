@@ -5,9 +5,9 @@ mod encoding;
 use super::clock::{Clock, Timing};
 use super::skeleton::{Node, Registers, sample};
 use super::{Acpd, Scfd, acpd, scfd};
-use crate::adversary::{Forgeable, Part, Reply, Sight, Stage};
+use crate::adversary::{Forgeable, Part, Reply, Sight, Stage, Tactic};
 use crate::constants::{CombinedConstants, ConstantsError};
-use crate::lull::{Encounter, Lull};
+use crate::lull::{Encounter, Leapable, Lull};
 use crate::opinion::{code, from_code};
 use crate::{Branch, Coins, Opinion, Protocol, Reading};
 
@@ -259,19 +259,34 @@ impl Protocol for Combined {
     }
 }
 
+impl Leapable for Combined {
+    #[inline]
+    fn acts_by_class(&self, ticked: &CombinedNode) -> bool {
+        // A lull of no length, as when both parts sample, vouches for nothing.
+        ticked.clock.phase > self.poll_phases
+            && self.acpd.acts_by_class(&self.as_acpd(ticked))
+            && self.scfd.acts_by_class(&self.as_scfd(ticked))
+            && (ticked.clock.counter == 0 || self.lull(ticked).exchanges > 0)
+    }
+}
+
+fn poll_sight(input: Opinion, sum: i32) -> Sight {
+    let leaning = (sum != 0).then_some(if sum > 0 { Opinion::A } else { Opinion::B });
+    Sight { leaning, round: Some(0), ..Sight::new(Part::Poll, Stage::Poll, Some(input)) }
+}
+
 impl Forgeable for Combined {
+    fn forges_from_counts(&self, tactic: &dyn Tactic) -> bool {
+        let shows_no_input = |input| tactic.reply(poll_sight(input, 0)) == Reply::Show(None);
+        tactic.reads_samples() || [Opinion::A, Opinion::B].into_iter().any(shows_no_input)
+    }
+
     fn forge(&self, victim: &CombinedNode, reply: impl Fn(Sight) -> Reply) -> Option<CombinedNode> {
         let mut shown = self.initial(victim.input);
         shown.clock = Clock { phase: victim.clock.phase, counter: self.timing.third };
         let round = self.round(victim.clock).0.min(3);
         if round == 0 {
-            let mut sight = Sight::new(Part::Poll, Stage::Poll, Some(victim.input));
-            sight.round = Some(0);
-            sight.leaning = (victim.poll_sum != 0).then_some(if victim.poll_sum > 0 {
-                Opinion::A
-            } else {
-                Opinion::B
-            });
+            let sight = poll_sight(victim.input, victim.poll_sum);
             let Reply::Show(value) = reply(sight) else { return None };
             // An input cannot be empty. The nearest thing is one that cancels the victim's sum.
             shown.input = value.or(sight.leaning.map(Opinion::opposite)).unwrap_or(victim.input);

@@ -3,7 +3,7 @@
 use super::skeleton::{Node, Skeleton, from_skeleton, sample};
 use crate::adversary::{Forgeable, Part, Reply, Sight};
 use crate::constants::{Constants, ConstantsError, PhaseKind};
-use crate::lull::{Encounter, Lull};
+use crate::lull::{Encounter, Leapable, Lull};
 use crate::opinion::{code, opposed};
 use crate::{Coins, Opinion, Protocol};
 
@@ -138,6 +138,15 @@ impl Protocol for Scfd {
             _ => false,
         };
         if acts { Encounter::Act } else { Encounter::Tick }
+    }
+}
+
+impl Leapable for Scfd {
+    /// All but the last sample.
+    #[inline]
+    fn acts_by_class(&self, ticked: &Node) -> bool {
+        !self.skeleton.takes_last_sample(ticked)
+            || self.skeleton.kind(ticked.clock) != Some(PhaseKind::Resolution)
     }
 }
 

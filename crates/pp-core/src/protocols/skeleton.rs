@@ -132,6 +132,12 @@ impl Skeleton {
         }
     }
 
+    /// Whether a node in a resolution phase has just ticked to its last sample.
+    #[inline]
+    pub fn takes_last_sample(&self, node: &Node) -> bool {
+        node.clock.counter + 1 == self.sampling_end() && node.registers.decision.is_none()
+    }
+
     #[inline]
     pub fn count(&self, registers: &mut Registers, seen: [u32; 2]) {
         self.check.count(&mut registers.probes, seen);

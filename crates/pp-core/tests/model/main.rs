@@ -3,6 +3,7 @@
 mod combined;
 mod constants;
 mod encodings;
+mod promises;
 mod rules;
 mod transitions;
 

@@ -58,12 +58,7 @@ pub(crate) struct Plan {
 impl Plan {
     /// Plans `window`, or its part up to and including the first exchange of `witness`.
     pub fn make(&mut self, schedule: &mut Schedule, window: Range<u64>, witness: Option<u32>) {
-        self.ordered.clear();
-        self.remainder.clear();
-        self.block_ends.clear();
-        self.ends_with_witness = false;
-
-        self.clear_marks((window.end - window.start) as usize);
+        self.begin((window.end - window.start) as usize);
         let mut next = window.start;
         while next < window.end && !self.ends_with_witness {
             let mut pairs = schedule.pairs(next..window.end);
@@ -72,18 +67,39 @@ impl Plan {
                 self.ends_with_witness = true;
             }
             let first = (next - window.start) as u32;
-            self.split(pairs, |index| first + index as u32);
+            self.split(pairs, |index| first + index as u32, |node| node);
             next += pairs.len() as u64;
         }
         self.window = window.start..next;
-        self.block_ends.push(self.ordered.pairs.len());
+        self.split_remainder(|node| node);
+    }
 
+    /// Plans exchanges whose nodes may not be uniform in their low bits.
+    pub fn make_from(&mut self, pairs: &[Pair]) {
+        // Fibonacci hashing, whose good bits are the high ones.
+        let spread = |node: u32| (u64::from(node).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32;
+        self.begin(pairs.len());
+        self.split(pairs, |index| index as u32, spread);
+        self.window = 0..pairs.len() as u64;
+        self.split_remainder(spread);
+    }
+
+    fn begin(&mut self, exchanges: usize) {
+        self.ordered.clear();
+        self.remainder.clear();
+        self.block_ends.clear();
+        self.ends_with_witness = false;
+        self.clear_marks(exchanges);
+    }
+
+    fn split_remainder(&mut self, spread: impl Fn(u32) -> u32 + Copy) {
+        self.block_ends.push(self.ordered.pairs.len());
         while self.remainder.pairs.len() > SHORT {
             let mut deferred = std::mem::take(&mut self.spare);
             std::mem::swap(&mut deferred, &mut self.remainder);
             self.remainder.clear();
             self.clear_marks(deferred.pairs.len());
-            self.split(&deferred.pairs, |index| deferred.positions[index]);
+            self.split(&deferred.pairs, |index| deferred.positions[index], spread);
             self.block_ends.push(self.ordered.pairs.len());
             self.spare = deferred;
         }
@@ -101,12 +117,18 @@ impl Plan {
     }
 
     /// Adds each exchange to the current block or to the remainder.
-    fn split(&mut self, pairs: &[Pair], position: impl Fn(usize) -> u32) {
+    fn split(
+        &mut self,
+        pairs: &[Pair],
+        position: impl Fn(usize) -> u32,
+        spread: impl Fn(u32) -> u32,
+    ) {
         const BATCH: usize = 64;
         let mask = self.touched.len() - 1;
         let touched = &mut self.touched[..=mask];
         // Bit 0 of the result tells whether the node was marked already.
         let mut mark = |node: u32| {
+            let node = spread(node);
             let word = &mut touched[(node as usize / 64) & mask];
             let before = *word;
             *word = before | 1 << (node % 64);

@@ -2,7 +2,7 @@
 //!
 //! With x = a + ½, Stirling's series is ln a! = x ln x − x + ½ ln 2π + `remainder(a)`.
 
-const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
+pub(super) const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
 
 /// ln(`to`! / `from`!), to nearly full relative precision.
 pub(crate) fn ln_factorial_ratio(to: u64, from: u64) -> f64 {
@@ -33,7 +33,7 @@ pub(crate) fn ln_factorial_excess(to: u64, from: u64) -> f64 {
 }
 
 #[inline]
-fn remainder(a: u64) -> f64 {
+pub(super) fn remainder(a: u64) -> f64 {
     let x = a as f64 + 0.5;
     if a < 16 {
         return libm::log((1..=a).product::<u64>() as f64) - (x * libm::log(x) - x + HALF_LN_TAU);

@@ -11,6 +11,9 @@ mod binomial;
 mod factorial;
 mod geometric;
 mod hypergeometric;
+mod multinomial;
+mod poisson;
+mod poisson_table;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +22,8 @@ pub(crate) use binomial::binomial;
 pub(crate) use factorial::{ln_factorial_excess, ln_factorial_ratio};
 pub(crate) use geometric::geometric;
 pub(crate) use hypergeometric::hypergeometric;
+pub(crate) use multinomial::Cups;
+pub(crate) use poisson::poisson;
 
 use rand::Rng;
 
@@ -29,6 +34,34 @@ const LEAST_BELL_MEAN: f64 = 10.0;
 #[inline]
 pub(crate) fn uniform(rng: &mut impl Rng) -> f64 {
     ((rng.next_u64() >> 11) | 1) as i64 as f64 / (1u64 << 53) as f64
+}
+
+/// A uniform whole number below `bound`, by Lemire's multiply-and-reject, which is exact.
+#[inline(always)]
+pub(crate) fn below(rng: &mut impl Rng, bound: u64) -> u64 {
+    loop {
+        let product = u128::from(rng.next_u64()) * u128::from(bound);
+        if product as u64 >= bound || product as u64 >= bound.wrapping_neg() % bound {
+            return (product >> 64) as u64;
+        }
+    }
+}
+
+/// The `rank`th least of `count` uniform numbers, which is Beta(`rank`, `count` − `rank` + 1).
+///
+/// Each round finds one more binary digit, from how many of the numbers fall in the lower half.
+pub(crate) fn order_statistic(rng: &mut impl Rng, mut rank: u64, mut count: u64) -> f64 {
+    let (mut start, mut width) = (0.0, 1.0);
+    while count > 1 {
+        let lower = binomial(rng, count, 0.5);
+        width /= 2.0;
+        if rank <= lower {
+            count = lower;
+        } else {
+            (start, rank, count) = (start + width, rank - lower, count - lower);
+        }
+    }
+    start + width * uniform(rng)
 }
 
 /// An exponential number of mean 1.

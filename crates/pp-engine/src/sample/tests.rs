@@ -210,3 +210,80 @@ fn batch_lengths_have_their_exact_chances() {
         assert!(fits(&[1.0; 256], |rng| BatchLength::new(n).draw(rng) as usize % 256), "{n}");
     }
 }
+
+fn poisson_weights(mean: f64) -> Vec<f64> {
+    weights(20_000, |k| mean / (k + 1) as f64)
+}
+
+#[test]
+fn poisson_has_its_exact_chances() {
+    for mean in [0.01, 1.0, 9.99, 10.0, 14.5, 333.3, 15_000.7] {
+        assert!(fits(&poisson_weights(mean), |rng| poisson(rng, mean) as usize), "{mean}");
+    }
+    for mean in [1u64 << 30, 1_000_000_000_000_000] {
+        assert!(fits_normal(mean, mean as f64, |rng| poisson(rng, mean as f64)), "{mean}");
+    }
+    assert!(!fits(&poisson_weights(14.5), |rng| poisson(rng, 14.6) as usize));
+}
+
+/// Rejection is exact if the hat covers the distribution and the squeezes lie on their sides of it.
+#[test]
+fn poissons_hat_and_squeezes_hold() {
+    for mean in (0..400).map(|step| 10.0 * 1.07f64.powi(step)).chain([10.5, 11.0, 12.25]) {
+        let (hat, weights) = (poisson::Hat::new(mean), (mean < 1e4).then(|| poisson_weights(mean)));
+        let total: f64 = weights.iter().flatten().sum();
+        for u in (1..4000).map(|step| f64::from(step) / 4000.0 - 0.5) {
+            let Some(k) = hat.candidate(u) else { continue };
+            let ln_chance = poisson::ln_chance(k, mean);
+            let level = ln_chance.exp() / hat.height(u);
+            assert!(level <= 1.0 && !hat.is_squeezed(u, level), "{mean}, {u}: {level}");
+            let (low, high) = poisson::bounds(k, mean);
+            let scaled = ln_chance + 0.5 * (std::f64::consts::TAU * mean).ln();
+            assert!((low - 1e-9..=high + 1e-9).contains(&scaled), "{mean}, {k}");
+            let truth =
+                weights.as_ref().and_then(|it| it.get(k as usize)).filter(|it| **it > 1e-99);
+            assert!(truth.is_none_or(|it| ((it / total).ln() - ln_chance).abs() < 1e-8));
+        }
+    }
+}
+
+#[test]
+fn cups_have_their_exact_chances() {
+    let mut cups = Cups::default();
+    for (len, mean) in [(1, 3.0), (5, 0.3), (7, 0.9), (12, 3.99), (6, 250.0), (4, 4096.0), (4, 5e3)]
+    {
+        let mut draw = |rng: &mut Stream, cup: usize| {
+            let sum = cups.poisson(rng, len, mean);
+            assert_eq!(sum, cups.counts().iter().map(|it| u64::from(*it)).sum::<u64>());
+            cups.counts()[cup] as usize
+        };
+        assert!(fits(&poisson_weights(mean), |rng| draw(rng, len - 1)), "{len}, {mean}");
+    }
+    for (len, total) in [(2, 1), (3, 40), (5, 3), (13, 100), (16, 3000)] {
+        // Two cups together tell whether they are as dependent as they should be.
+        let mut draw = |rng: &mut Stream| {
+            cups.deal(rng, len, total);
+            assert_eq!(total, cups.counts().iter().map(|it| u64::from(*it)).sum::<u64>());
+            (cups.counts()[0] + if len > 2 { cups.counts()[len - 1] } else { 0 }) as usize
+        };
+        let share = if len > 2 { 2.0 } else { 1.0 } / len as f64;
+        assert!(fits(&binomial_weights(total, share), &mut draw), "{len}, {total}");
+    }
+    for len in [3, 8, 11] {
+        let draw = |rng: &mut Stream| {
+            cups.deal(rng, len, 0);
+            cups.throw_pairs(rng, 25);
+            cups.counts()[len - 1] as usize
+        };
+        assert!(fits(&binomial_weights(25, 2.0 / len as f64), draw), "{len}");
+    }
+}
+
+#[test]
+fn order_statistics_are_beta() {
+    for (rank, count) in [(1, 1), (2, 3), (90, 100)] {
+        let beta = statrs::distribution::Beta::new(rank as f64, (count - rank + 1) as f64).unwrap();
+        let percentile = |x: f64| (beta.cdf(x) * 100.0) as usize;
+        assert!(fits(&[1.0; 100], |rng| percentile(order_statistic(rng, rank, count))));
+    }
+}
