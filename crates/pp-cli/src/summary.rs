@@ -44,7 +44,7 @@ impl<'a> Summary<'a> {
         self.trials += 1;
         *self.outcomes.entry(result.outcome).or_default() += 1;
         self.pluralities += u64::from(result.wins_plurality(&self.plan.setting));
-        self.times.add(time);
+        self.times.add(result.interactions);
         self.extremes = (self.extremes.0.min(time), self.extremes.1.max(time));
         self.exchanges += result.interactions as f64;
         self.engines.insert(result.engine.clone());
@@ -118,7 +118,8 @@ impl<'a> Summary<'a> {
 
     fn quantiles(&self) -> String {
         let (least, greatest) = self.extremes;
-        let at = |q| self.times.quantile(q).clamp(least, greatest);
+        let at =
+            |q| (self.times.quantile(q) / self.plan.population.n as f64).clamp(least, greatest);
         let mean = self.exchanges / self.trials as f64 / self.plan.population.n as f64;
         let mut times = row!["parallel time"];
         times.extend(

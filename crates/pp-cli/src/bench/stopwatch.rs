@@ -45,7 +45,11 @@ impl Stopwatch {
     }
 
     pub fn has_enough(&self) -> bool {
-        self.totals[0].0 >= EFFORT as f64 || self.totals[0].1 >= ENOUGH_SECONDS
+        self.totals[0].0 >= EFFORT as f64 || self.has_enough_time()
+    }
+
+    pub fn has_enough_time(&self) -> bool {
+        self.totals[0].1 >= ENOUGH_SECONDS
     }
 
     /// Exchanges a second: the engine's, and the floor's.

@@ -82,7 +82,7 @@ fn introduce(page: &mut Page, run: &Reproduction, evidence: &Evidence, origins: 
     page.table(&[
         row!["term", "meaning"],
         row!["acpd, scfd, combined", "Asymmetric-C-Partial-D, Symmetric-C-Full-D and Combined-C-D. three-state is the approximate majority of Angluin, Aspnes and Eisenstat."],
-        row!["exact", "Every exchange is simulated (the engines serial and blocks), or has its exact distribution (counts). Drawn as filled discs."],
+        row!["exact", "Every exchange is simulated (the engines serial and blocks), or has its exact distribution (leaps and counts). Drawn as filled discs."],
         row!["modelled", "The engine phases draws the effect of a whole phase on the counts. It is checked against exact runs up to n = 10,000 and is an extrapolation beyond. Drawn as open squares."],
         row!["paper", "The constants of the proofs, with the least c for which Lemma 5 covers the whole run."],
         row!["practical", "The same orders of growth with small constants: γ = 4 for acpd, ψ = 32 ln n, σ₁ = 2 ln n, σ₂ = 8 ln n, and c = 1 (3 for combined). Its clocks drift past Lemma 5."],

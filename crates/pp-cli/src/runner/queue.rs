@@ -15,6 +15,8 @@ use crate::setting::engine::{EngineChoice, Family, Launcher};
 
 /// Below this many nodes, threads that share an array lose more to each other than they gain.
 const BLOCKS_FROM: u64 = 5_000_000;
+/// The same for `leaps`, whose threads mostly keep to their own nodes.
+const SHARED_LEAPS_FROM: u64 = 500_000;
 
 /// Built by the first trial of a job that needs it, and dropped with the last.
 type SharedLauncher = Arc<OnceLock<Result<Box<dyn Launcher>>>>;
@@ -58,12 +60,15 @@ pub struct Ticket<'q, 'a> {
 pub fn threads_for_one(plan: &Plan, machine: &Machine, spare: usize) -> (Engine, usize) {
     let fitting = (machine.memory / plan.cost.bytes).max(1.0) as usize;
     let threads = spare.max(machine.threads / fitting.max(1));
+    let shared_from = match plan.family {
+        Family::Array => BLOCKS_FROM,
+        Family::Leaps => SHARED_LEAPS_FROM,
+        Family::Counts | Family::Phases => u64::MAX,
+    };
     match plan.choice {
         EngineChoice::Array(Engine::Blocks) => (Engine::Blocks, machine.threads),
         EngineChoice::Array(engine) => (engine, 1),
-        _ if plan.family == Family::Array && plan.population.n >= BLOCKS_FROM && threads > 1 => {
-            (Engine::Blocks, threads)
-        }
+        _ if plan.population.n >= shared_from && threads > 1 => (Engine::Blocks, threads),
         _ => (Engine::Serial, 1),
     }
 }

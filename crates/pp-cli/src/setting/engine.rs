@@ -1,9 +1,10 @@
 //! Which engine runs a plan, and how its trials are started.
 
 use pp_core::adversary::{Forgeable, Tactic};
+use pp_core::lull::Leapable;
 use pp_core::protocols::{Acpd, Combined, FourState, Scfd, ThreeState};
 use pp_core::{Protocol, TrialKey};
-use pp_engine::{Counts, Engine, EngineError, Experiment, Phases, Simulation};
+use pp_engine::{Counts, Engine, EngineError, Experiment, Leaps, Phases, Simulation};
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
@@ -20,16 +21,18 @@ const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=10_001;
 pub enum EngineChoice {
     Auto,
     Array(Engine),
+    Leaps,
     Counts,
     Phases,
 }
 
 impl EngineChoice {
-    pub const ALL: [(&str, Self); 6] = [
+    pub const ALL: [(&str, Self); 7] = [
         ("auto", Self::Auto),
         ("reference", Self::Array(Engine::Reference)),
         ("serial", Self::Array(Engine::Serial)),
         ("blocks", Self::Array(Engine::Blocks)),
+        ("leaps", Self::Leaps),
         ("counts", Self::Counts),
         ("phases", Self::Phases),
     ];
@@ -44,6 +47,7 @@ impl EngineChoice {
 #[serde(rename_all = "lowercase")]
 pub enum Family {
     Array,
+    Leaps,
     Counts,
     Phases,
 }
@@ -52,6 +56,7 @@ impl Family {
     pub fn name(self) -> &'static str {
         match self {
             Self::Array => "array",
+            Self::Leaps => "leaps",
             Self::Counts => "counts",
             Self::Phases => "phases",
         }
@@ -61,13 +66,15 @@ impl Family {
     pub fn engine(self, array: Engine) -> EngineChoice {
         match self {
             Self::Array => EngineChoice::Array(array),
+            Self::Leaps => EngineChoice::Leaps,
             Self::Counts => EngineChoice::Counts,
             Self::Phases => EngineChoice::Phases,
         }
     }
 }
 
-/// An experiment of any protocol and family. Only arrays read the `engine`.
+/// An experiment of any protocol and family. Only arrays read the `engine`, and `leaps`, to which
+/// [`Engine::Blocks`] means that the trial has a pool of threads to itself.
 pub trait Launcher: Send + Sync {
     fn launch(&self, engine: Engine, key: TrialKey) -> Result<Box<dyn Simulation>>;
 
@@ -83,6 +90,19 @@ impl<P: Protocol> Launcher for Experiment<P> {
 
     fn bytes_per_node(&self, engine: Engine) -> u64 {
         Self::bytes_per_node(self, engine)
+    }
+}
+
+impl<P: Leapable> Launcher for Leaps<P> {
+    fn launch(&self, engine: Engine, key: TrialKey) -> Result<Box<dyn Simulation>> {
+        Ok(match engine {
+            Engine::Blocks => Box::new(self.start_shared(key)?),
+            _ => Box::new(self.start(key)?),
+        })
+    }
+
+    fn bytes_per_node(&self, _: Engine) -> u64 {
+        Self::bytes_per_node(self)
     }
 }
 
@@ -111,6 +131,13 @@ impl Plan {
         let array = || Cost::of_array(self);
         (self.family, self.cost) = match self.choice {
             EngineChoice::Array(_) => (Family::Array, array()),
+            EngineChoice::Leaps if self.model.clock().is_none() => refuse!(
+                "only acpd, scfd and combined have ticks for `leaps` to skip; use --engine auto"
+            ),
+            EngineChoice::Leaps => (Family::Leaps, Cost::of_leaps(self)),
+            EngineChoice::Auto if self.stream.may_leap() && super::cost::leaping_pays(self) => {
+                (Family::Leaps, Cost::of_leaps(self))
+            }
             EngineChoice::Counts => (Family::Counts, Cost::of_counts(self, &self.counts()?)),
             EngineChoice::Phases => {
                 self.doubt = self.find_doubt(&self.phases()?);
@@ -128,6 +155,10 @@ impl Plan {
                 }
             }
         };
+        if self.family == Family::Leaps {
+            let bytes = self.bytes_per_node() + super::cost::LIST_BYTES;
+            self.cost.bytes = self.population.n as f64 * bytes as f64;
+        }
         Ok(())
     }
 
@@ -151,7 +182,7 @@ impl Plan {
 
     pub fn launcher(&self) -> Result<Box<dyn Launcher>> {
         Ok(match self.family {
-            Family::Array => self.array(self.population.inputs)?,
+            Family::Array | Family::Leaps => self.array(self.population.inputs)?,
             Family::Counts => Box::new(self.counts()?),
             Family::Phases => Box::new(self.phases()?),
         })
@@ -179,16 +210,16 @@ impl Plan {
     fn array(&self, inputs: [u64; 2]) -> Result<Box<dyn Launcher>> {
         match &self.model {
             Model::Acpd(constants) => {
-                self.attacked(Acpd::new(constants).map_err(Failure::input)?, inputs)
+                self.clocked(Acpd::new(constants).map_err(Failure::input)?, inputs)
             }
             Model::Scfd(constants) => {
-                self.attacked(Scfd::new(constants).map_err(Failure::input)?, inputs)
+                self.clocked(Scfd::new(constants).map_err(Failure::input)?, inputs)
             }
             Model::Combined(constants) => {
-                self.attacked(Combined::new(constants).map_err(Failure::input)?, inputs)
+                self.clocked(Combined::new(constants).map_err(Failure::input)?, inputs)
             }
-            Model::ThreeState => self.attacked(ThreeState, inputs),
-            Model::FourState => self.attacked(FourState, inputs),
+            Model::ThreeState => Ok(Box::new(self.attacked(ThreeState, inputs)?)),
+            Model::FourState => Ok(Box::new(self.attacked(FourState, inputs)?)),
             Model::Rules { rules, honest, faulty } => {
                 let stubborn = faulty.map(|state| (state, self.population.f));
                 let experiment =
@@ -198,14 +229,26 @@ impl Plan {
         }
     }
 
-    fn attacked<P: Forgeable>(&self, protocol: P, [a, b]: [u64; 2]) -> Result<Box<dyn Launcher>> {
+    fn clocked(
+        &self,
+        protocol: impl Forgeable + Leapable,
+        inputs: [u64; 2],
+    ) -> Result<Box<dyn Launcher>> {
+        let experiment = self.attacked(protocol, inputs)?;
+        Ok(match self.family {
+            Family::Leaps => Box::new(Leaps::new(experiment)?),
+            _ => Box::new(experiment),
+        })
+    }
+
+    fn attacked<P: Forgeable>(&self, protocol: P, [a, b]: [u64; 2]) -> Result<Experiment<P>> {
         let mut experiment = Experiment::majority(protocol, a, b)?.limit(self.limit);
         if let Some(attack) = self.attack {
             let (majority, f) = (self.population.majority, self.population.f);
             let adversary = attack.adversary(self.model.target(), majority, f);
             experiment = experiment.adversary(adversary.map_err(Failure::input)?);
         }
-        Ok(Box::new(experiment))
+        Ok(experiment)
     }
 
     fn tactic(&self, engine: &str) -> Result<Option<std::sync::Arc<dyn Tactic>>> {

@@ -14,7 +14,7 @@ use pp_adversary::Attack;
 use pp_core::adversary::class::Power;
 use pp_core::{Protocol, TrialKey};
 
-pub use request::{NONE, Request};
+pub use request::{NONE, PROFILES, Request};
 
 use crate::failure::{Failure, Result, note, refuse};
 use crate::record::{SCHEMA, Setting};

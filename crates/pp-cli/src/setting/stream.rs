@@ -38,6 +38,11 @@ impl Stream {
         }
     }
 
+    /// Whether `auto` picks `leaps` where that is faster.
+    pub fn may_leap(self) -> bool {
+        self >= Self::Two
+    }
+
     /// Whether two rules files with the same seed and counts get independent schedules.
     pub fn parts_rules_files(self) -> bool {
         self >= Self::Two

@@ -5,6 +5,7 @@ mod claims;
 mod damage;
 mod docs;
 mod identity;
+mod leaps;
 mod machine;
 mod model;
 mod overwriting;
