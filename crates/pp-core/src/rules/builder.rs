@@ -1,9 +1,10 @@
 //! Gathers the lines of a rules file into a table, and checks that they agree.
 
 use std::collections::HashMap;
+use std::fmt::Write;
 
 use super::line::{self, Line};
-use super::{MAX_STATES, Table};
+use super::{MAX_STATES, Predicate, Table, Written};
 use crate::{Opinion, Outcomes};
 
 /// Lets three rules of 0.3333333334 pass.
@@ -21,7 +22,11 @@ struct Given {
 pub(super) struct Builder {
     numbers: HashMap<String, u16>,
     names: Vec<String>,
-    rules: HashMap<[u16; 2], Given>,
+    given: Vec<Given>,
+    /// For each ordered pair that has rules, by row and column: its place in `given`, from 1.
+    places: Vec<Vec<u32>>,
+    written: Vec<Written>,
+    predicate: Option<Predicate>,
     /// The line, the output and the state's name, since a later rule may introduce the state.
     outputs: Vec<(usize, Opinion, String)>,
     inputs: [Option<(usize, String)>; 2],
@@ -45,6 +50,15 @@ impl Builder {
                     return Err(format!("line {line} already gives input {opinion}; keep one"));
                 }
             }
+            Line::Predicate(text) => {
+                let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+                self.text += &format!("predicate: {text}\n");
+                if let Some(Predicate { line, .. }) =
+                    self.predicate.replace(Predicate { text, line: number })
+                {
+                    return Err(format!("line {line} already gives the predicate; keep one"));
+                }
+            }
         }
         Ok(())
     }
@@ -58,8 +72,14 @@ impl Builder {
     ) -> Result<(), String> {
         let from = [self.number(u)?, self.number(v)?];
         let to = [self.number(x)?, self.number(y)?];
-        let given =
-            self.rules.entry(from).or_insert(Given { first_line: number, ..Given::default() });
+        self.written.push(Written { line: number, from, to });
+        let (row, column) = (&mut self.places[usize::from(from[0])], usize::from(from[1]));
+        row.resize(row.len().max(column + 1), 0);
+        if row[column] == 0 {
+            self.given.push(Given { first_line: number, ..Given::default() });
+            row[column] = self.given.len() as u32;
+        }
+        let given = &mut self.given[row[column] as usize - 1];
         given.total += chance;
         if given.total > 1.0 + ROUNDING {
             return Err(format!(
@@ -72,7 +92,8 @@ impl Builder {
             given.outcomes.push((to, chance));
         }
         let chance = if chance == 1.0 { String::new() } else { format!(" @ {chance:?}") };
-        self.text += &format!("{u} + {v} -> {x} + {y}{chance}\n");
+        // Writing to a string cannot fail.
+        let _ = writeln!(self.text, "{u} + {v} -> {x} + {y}{chance}");
         Ok(())
     }
 
@@ -86,28 +107,41 @@ impl Builder {
         let number = self.names.len() as u16;
         self.numbers.insert(name.into(), number);
         self.names.push(name.into());
+        self.places.push(Vec::new());
         Ok(number)
     }
 
     pub fn finish(self) -> Result<Table, String> {
-        if self.rules.is_empty() {
+        if self.given.is_empty() {
             return Err("there are no rules; write one a line, as `A + B -> C + D`".into());
         }
         let (outputs, inputs) = (self.resolve_outputs()?, self.resolve_inputs()?);
+        if let (Some(Predicate { line, .. }), None) = (&self.predicate, inputs) {
+            return Err(format!(
+                "line {line}: a predicate says which output is right, and no state has one; add \
+                 `output A: STATE` and `output B: STATE`"
+            ));
+        }
         let (mut starts, mut outcomes) = (vec![0], Vec::new());
         let states = 0..self.names.len() as u16;
         for u in states.clone() {
             for v in states.clone() {
-                if let Some(given) = self.rules.get(&[u, v]) {
+                if let Some(given) = self.rules_of(u, v) {
                     outcomes.extend(&given.outcomes);
-                } else if let Some(mirror) = self.rules.get(&[v, u]) {
+                } else if let Some(mirror) = self.rules_of(v, u) {
                     outcomes
                         .extend(mirror.outcomes.iter().map(|&([y, x], chance)| ([x, y], chance)));
                 }
                 starts.push(outcomes.len() as u32);
             }
         }
-        Ok(Table { names: self.names, outputs, inputs, starts, outcomes, text: self.text })
+        let Self { names, written, predicate, text, .. } = self;
+        Ok(Table { names, outputs, inputs, starts, outcomes, written, predicate, text })
+    }
+
+    fn rules_of(&self, u: u16, v: u16) -> Option<&Given> {
+        let place = self.places[usize::from(u)].get(usize::from(v))?.checked_sub(1)?;
+        Some(&self.given[place as usize])
     }
 
     fn known(&self, line: usize, name: &str) -> Result<u16, String> {

@@ -1,11 +1,14 @@
 //! The syntax of one line of a rules file.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Opinion;
 
 const ARROWS: [&str; 6] = ["-->", "->", "=>", "→", "⟶", "⇒"];
 const REVERSIBLE: [&str; 4] = ["<->", "<=>", "↔", "⇌"];
+const BRACKETS: [[char; 2]; 3] = [['(', ')'], ['[', ']'], ['⟨', '⟩']];
 const LONGEST_NAME: usize = 100;
 
 pub(super) enum Line<'a> {
@@ -13,11 +16,15 @@ pub(super) enum Line<'a> {
     Rule { from: [&'a str; 2], to: [&'a str; 2], chance: f64 },
     Output(Opinion, Vec<&'a str>),
     Input(Opinion, &'a str),
+    Predicate(&'a str),
 }
 
 /// Drops the comment and invisible marks, and gives accented letters one spelling.
-pub(super) fn clean(line: &str) -> String {
+pub(super) fn clean(line: &str) -> Cow<'_, str> {
     let code = line.split('#').next().unwrap_or_default();
+    if code.is_ascii() {
+        return code.into();
+    }
     code.nfc().filter(|c| !matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')).collect()
 }
 
@@ -25,11 +32,19 @@ pub(super) fn parse(line: &str) -> Result<Line<'_>, String> {
     if line.trim().is_empty() {
         return Ok(Line::Blank);
     }
-    if REVERSIBLE.iter().any(|arrow| line.contains(arrow)) {
+    if let Some((head, condition)) = line.split_once(':')
+        && head.trim().eq_ignore_ascii_case("predicate")
+    {
+        return match condition.trim() {
+            "" => Err("the predicate is empty; write one as `predicate: a >= 3`".into()),
+            condition => Ok(Line::Predicate(condition)),
+        };
+    }
+    if line.contains(['<', '↔', '⇌']) && REVERSIBLE.iter().any(|arrow| line.contains(arrow)) {
         return Err("a rule runs one way; write the way back as a rule of its own".into());
     }
-    if let Some((left, right)) = ARROWS.iter().find_map(|arrow| line.split_once(arrow)) {
-        if ARROWS.iter().any(|arrow| left.contains(arrow) || right.contains(arrow)) {
+    if let Some((left, right)) = split_at_arrow(line) {
+        if split_at_arrow(right).is_some() {
             return Err("there are two arrows; give each rule a line of its own".into());
         }
         let (right, chance) = match right.split_once('@') {
@@ -58,18 +73,51 @@ pub(super) fn parse(line: &str) -> Result<Line<'_>, String> {
     }
 }
 
+/// What comes before the first arrow, and after it.
+fn split_at_arrow(text: &str) -> Option<(&str, &str)> {
+    text.match_indices(['>', '→', '⟶', '⇒']).find_map(|(place, tip)| {
+        let (left, right) = text.split_at(place + tip.len());
+        ARROWS.iter().find_map(|arrow| left.strip_suffix(arrow)).map(|left| (left, right))
+    })
+}
+
 fn pair(side: &str) -> Result<[&str; 2], String> {
-    let terms: Vec<_> = side.split('+').map(str::trim).collect();
-    let doubled = terms[0].strip_prefix('2').map(|rest| rest.trim_start_matches([' ', '\t', '*']));
-    match (&terms[..], doubled) {
-        ([u, v], _) => Ok([name(u)?, name(v)?]),
+    let side = side.trim();
+    // No name has a comma, so only a side with one can be in brackets that are not a name's.
+    let has_comma = side.contains(',');
+    let mut terms = if has_comma { unbracketed(side)?.split(',') } else { side.split('+') };
+    match ([terms.next(), terms.next(), terms.next()], side.strip_prefix('2')) {
+        ([Some(u), Some(v), None], _) => Ok([name(u.trim())?, name(v.trim())?]),
         // `21` is more likely a state than two of the state `1`.
-        ([term], Some(state)) if !is_number(term) => Ok([name(state.trim())?; 2]),
+        ([_, None, _], Some(state)) if !is_number(side) => {
+            Ok([name(state.trim_start_matches([' ', '\t', '*']).trim())?; 2])
+        }
         _ => Err(format!(
-            "`{}` is not two nodes; each side of a rule is `A + B` or `2A`",
-            shortened(side.trim())
+            "`{}` is not two nodes; each side of a rule is `A + B`, `A, B` or `2A`",
+            shortened(side)
         )),
     }
+}
+
+/// A side without the brackets that enclose all of it. Those of `(x), (y)` belong to the names.
+fn unbracketed(side: &str) -> Result<&str, String> {
+    let mut inside = side;
+    for [open, close] in BRACKETS {
+        let (mut depth, mut first_closed) = (0, None);
+        for (place, bracket) in side.match_indices([open, close]) {
+            depth += if bracket.starts_with(open) { 1 } else { -1 };
+            first_closed = first_closed.or((depth == 0).then_some(place + bracket.len()));
+        }
+        if depth != 0 {
+            return Err(format!(
+                "the brackets of `{}` do not match; write `(A, B)`",
+                shortened(side)
+            ));
+        } else if side.starts_with(open) && first_closed == Some(side.len()) {
+            inside = &side[open.len_utf8()..side.len() - close.len_utf8()];
+        }
+    }
+    Ok(inside)
 }
 
 fn is_number(text: &str) -> bool {
@@ -77,7 +125,9 @@ fn is_number(text: &str) -> bool {
 }
 
 fn name(text: &str) -> Result<&str, String> {
-    let is_reserved = |c: char| c.is_whitespace() || c.is_control() || "+@,=:;".contains(c);
+    let is_reserved = |c: char| {
+        c.is_whitespace() || c.is_control() || matches!(c, '+' | '@' | ',' | '=' | ':' | ';')
+    };
     let cause = if text.is_empty() {
         return Err("a state is missing; each side of a rule is `A + B` or `2A`".into());
     } else if text.contains(is_reserved) {

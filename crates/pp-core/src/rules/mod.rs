@@ -13,6 +13,7 @@
 
 mod builder;
 mod line;
+mod notes;
 
 use std::fmt;
 use std::sync::Arc;
@@ -30,10 +31,28 @@ pub struct RulesError(String);
 /// A protocol given as rules. Its states are numbered in the order in which they first appear.
 ///
 /// It prints as a rules file that parses to an equal value. Clones share one table.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct RuleSet(Arc<Table>);
 
-#[derive(Debug, PartialEq)]
+/// A rules file's `predicate:`. A is the right output if it holds of the inputs, and else B.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Predicate {
+    /// The condition as it was written, with single spaces. This crate does not evaluate it.
+    pub text: String,
+    /// The number of its line, from 1.
+    pub line: usize,
+}
+
+/// A rule, and where it stands in its file.
+#[derive(Debug)]
+struct Written {
+    line: usize,
+    from: [u16; 2],
+    to: [u16; 2],
+}
+
+#[derive(Debug)]
 struct Table {
     names: Vec<String>,
     outputs: Vec<Option<Opinion>>,
@@ -42,6 +61,8 @@ struct Table {
     /// Where each ordered pair's outcomes start in `outcomes`, row by row.
     starts: Vec<u32>,
     outcomes: Outcomes<u16>,
+    written: Vec<Written>,
+    predicate: Option<Predicate>,
     /// The lines that mean something, in one spelling.
     text: String,
 }
@@ -81,6 +102,11 @@ impl RuleSet {
         self.0.inputs.is_some()
     }
 
+    /// What says which output is right, if that is not the majority's input.
+    pub fn predicate(&self) -> Option<&Predicate> {
+        self.0.predicate.as_ref()
+    }
+
     #[inline]
     fn outcomes_of(&self, u: u16, v: u16) -> &[([u16; 2], f64)] {
         let table = &*self.0;
@@ -89,6 +115,13 @@ impl RuleSet {
             Some(&[start, end]) => &table.outcomes[start as usize..end as usize],
             _ => &[],
         }
+    }
+}
+
+/// The text fixes all but the numbers of the lines, which do not count.
+impl PartialEq for RuleSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.text == other.0.text
     }
 }
 

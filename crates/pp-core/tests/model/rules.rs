@@ -37,11 +37,73 @@ fn errors_name_the_line_and_the_cause() {
         ("A -> B", ["line 1", "not two nodes"]),
         ("A + B = 2A", ["line 1", "no arrow"]),
         ("A + B -> 2A\noutput A: C\noutput B: B", ["line 2", "`C`"]),
+        ("(A, B -> (C, D)", ["line 1", "do not match"]),
+        ("A, B, C -> C, D", ["line 1", "not two nodes"]),
+        ("A, B -> C, D => E, F", ["line 1", "two arrows"]),
+        ("A + B -> 2A\npredicate: a > 1", ["line 2", "output A"]),
+        ("A + B -> 2A\npredicate:", ["line 2", "empty"]),
+        ("predicate: a > 1\npredicate: a > 2", ["line 2", "line 1 already"]),
         ("# nothing", ["no rules", "A + B"]),
         (&too_many, ["line 2048", "limit"]),
     ] {
         let error = RuleSet::parse(text).unwrap_err().to_string();
         assert!(words.iter().all(|word| error.contains(word)), "{error}");
+    }
+}
+
+/// Stored sweeps hold the digest of this text.
+#[test]
+fn the_canonical_text_is_pinned() {
+    let typed =
+        "(x + y) --> 2 (x @ 50%\r\n\na>+b=>2*b # c\nOutput a = b,(x\noutput B: y)\ninput A: b";
+    let due =
+        "(x + y) -> (x + (x @ 0.5\na> + b -> b + b\noutput A: b, (x\noutput B: y)\ninput A: b\n";
+    assert_eq!(RuleSet::parse(typed).unwrap().to_string(), due);
+}
+
+#[test]
+fn rules_are_read_as_papers_write_them() {
+    let text = |typed| RuleSet::parse(typed).unwrap().to_string();
+    for typed in ["A, B -> C, D", "(A, B) -> (C, D)", "[A,B]→⟨ C , D ⟩", "(A,B) => C + D"] {
+        assert_eq!(text(typed), "A + B -> C + D\n");
+    }
+    assert_eq!(text("(x), (y) -> (f(1), (y)) @ 1/2"), "(x) + (y) -> f(1) + (y) @ 0.5\n");
+    assert_eq!(text("2, 21 -> (2, 2)"), "2 + 21 -> 2 + 2\n");
+}
+
+#[test]
+fn a_predicate_keeps_its_text_and_its_line() {
+    let plain = "A + B -> 2A\noutput A: A\noutput B: B\n";
+    let rules = RuleSet::parse(&format!("{plain}\n Predicate :  mod(a, 2)  <= b # odd")).unwrap();
+    let predicate = rules.predicate().unwrap();
+    assert_eq!((predicate.text.as_str(), predicate.line), ("mod(a, 2) <= b", 5));
+    assert_eq!(RuleSet::parse(&rules.to_string()).unwrap(), rules);
+    assert_ne!(RuleSet::parse(plain).unwrap(), rules);
+}
+
+#[test]
+fn likely_slips_get_notes() {
+    let notes = |text, start: &[(&str, u64)]| {
+        let rules = RuleSet::parse(text).unwrap();
+        rules.notes(start.iter().map(|(name, count)| (rules.state(name).unwrap(), *count)))
+    };
+    let says = |note: &str, words: &[&str]| {
+        assert!(words.iter().all(|word| note.contains(word)), "{note}");
+    };
+    let both = [("X", 6), ("Y", 4)];
+    let found = notes("X + Y -> No + No!\nX + No -> 2X\nY + no -> 2Y", &both);
+    says(&found[0], &["`No` (line 1), `No!` (line 1) and `no` (line 3)"]);
+    says(&found[1], &["rule on line 3 can never fire", "`no`"]);
+    says(&notes("X + Y -> 2X\n\n* + X -> 2X", &both)[0], &["line 3", "`*` is an ordinary name"]);
+    let lone = "X + Y -> X + Z\n2X -> 2Z\n2Z -> 2Y";
+    says(&notes(lone, &[("X", 1), ("Y", 9)])[0], &["line 2 ", "only one node", "`X`"]);
+
+    for meant in [
+        lone,
+        "X + Y -> x + y\nX + y -> X + x\nY + x -> Y + y",
+        "X + Y -> -1 + 1\n2X -> s1_12 + s11_2\n2Y -> < + ^",
+    ] {
+        assert_eq!(notes(meant, &both), [""; 0]);
     }
 }
 
