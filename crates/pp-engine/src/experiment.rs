@@ -31,6 +31,8 @@ pub struct Experiment<P: Protocol> {
     pub(crate) adversary: Option<Adversary<P>>,
     pub(crate) limit: u64,
     pub(crate) table: OnceLock<Arc<LullTable>>,
+    pub(crate) pair_tables: array::counted::PairTables,
+    pub(crate) until: Option<crate::Until>,
 }
 
 impl<P: Protocol> Experiment<P> {
@@ -75,6 +77,8 @@ impl<P: Protocol> Experiment<P> {
             adversary: None,
             limit: u64::MAX,
             table: OnceLock::new(),
+            pair_tables: Default::default(),
+            until: None,
         })
     }
 
@@ -90,6 +94,13 @@ impl<P: Protocol> Experiment<P> {
     #[must_use]
     pub fn limit(mut self, exchanges: u128) -> Self {
         self.limit = u64::try_from(exchanges).unwrap_or(u64::MAX);
+        self
+    }
+
+    /// Ends every trial once a condition holds. The protocol must be one that ends in silence.
+    #[must_use]
+    pub fn until(mut self, condition: crate::Until) -> Self {
+        self.until = Some(condition);
         self
     }
 

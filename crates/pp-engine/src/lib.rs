@@ -30,24 +30,28 @@ pub mod bench;
 
 mod array;
 mod counts;
+mod effect;
 mod experiment;
 #[cfg(test)]
 mod fit;
 mod in_bounds;
 mod leaps;
 mod memory;
+mod pair_table;
 mod phases;
 mod sample;
 mod schedule;
 mod simulation;
 mod snapshot;
+mod until;
 
 pub use array::Trial;
-pub use counts::Counts;
+pub use counts::{Counts, CountsTrial, LazyRules, RuleError};
 pub use experiment::{Engine, EngineError, Experiment};
 pub use leaps::Leaps;
 pub use phases::Phases;
 pub use simulation::{Census, Simulation, Status};
+pub use until::Until;
 
 /// The most nodes that [`Counts`] and [`Phases`] hold.
 pub const MAX_NODES: u64 = 1_000_000_000_000_000_000;

@@ -30,6 +30,13 @@ pub trait Simulation: Send {
     /// A trial that ends in silence may run on before it notices, so this can step back then.
     fn interactions(&self) -> u128;
 
+    /// The last exchange so far that changed how many honest nodes have each output, or 0 if none
+    /// has. Only protocols that end in silence have one. It is also unknown from a checkpoint that
+    /// did not store it until the next such change.
+    fn settled(&self) -> Option<u128> {
+        None
+    }
+
     /// Cuts short the step that is under way, so that the exchanges and the clocks that are read
     /// next belong to one moment. The trial stays exact, but no longer goes on as it would have:
     /// save it first. Only `leaps` pauses inside a step.
@@ -77,6 +84,8 @@ pub enum Status {
     Cut,
     /// It could not go on exactly, and has no result. [`Simulation::failure`] says why.
     Failed,
+    /// Its [condition](crate::Until) came to hold.
+    Reached,
 }
 
 /// The nodes of a trial, counted. Every count but `corrupted` is of honest nodes.

@@ -1,7 +1,8 @@
 //! An array trial's saved state, the same for every array engine.
 //!
 //! All is little-endian: eight 64-bit numbers (the format's version, n, the bytes of a word, and
-//! the five of [`Marks`]), then each node's word.
+//! the five of [`Marks`]), then each node's word. Version 2 has one more number before the words:
+//! the last change of the outputs. A trial that knows none writes version 1.
 
 use std::io::{self, BufReader, BufWriter, Read, Write};
 
@@ -11,29 +12,29 @@ use pp_core::adversary::Nodes;
 use super::cells::word_bytes;
 use super::{pack, unpack};
 
-const VERSION: u64 = 1;
-
 /// What a trial knows besides its nodes: the exchanges done, the last change, the next look of the
 /// adversary, its budget, and the status.
 pub(super) type Marks = [u64; 5];
 
-fn heading<P: Protocol>(protocol: &P, n: u32) -> [u64; 3] {
-    [VERSION, n.into(), word_bytes(protocol.state_bits() + 1) as u64]
+fn heading<P: Protocol>(protocol: &P, n: u32) -> [u64; 2] {
+    [n.into(), word_bytes(protocol.state_bits() + 1) as u64]
 }
 
 pub(super) fn write<P: Protocol>(
     protocol: &P,
     nodes: &dyn Nodes<P::State>,
     marks: Marks,
+    settled: Option<u64>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
     let heading = heading(protocol, nodes.count());
-    for number in heading.into_iter().chain(marks) {
+    let version = 1 + u64::from(settled.is_some());
+    for number in [version].into_iter().chain(heading).chain(marks).chain(settled) {
         out.write_all(&number.to_le_bytes())?;
     }
     for node in 0..nodes.count() {
-        out.write_all(&pack(protocol, &nodes.get(node)).to_le_bytes()[..heading[2] as usize])?;
+        out.write_all(&pack(protocol, &nodes.get(node)).to_le_bytes()[..heading[1] as usize])?;
     }
     out.flush()
 }
@@ -42,12 +43,16 @@ pub(super) fn read<P: Protocol>(
     protocol: &P,
     nodes: &mut dyn Nodes<P::State>,
     input: &mut dyn Read,
-) -> io::Result<Marks> {
+) -> io::Result<(Marks, Option<u64>)> {
     let mut numbers = [0u64; 8];
     input.read_exact(bytemuck::bytes_of_mut(&mut numbers))?;
     let [version, n, bytes, marks @ ..] = numbers.map(u64::from_le);
-    if [version, n, bytes] != heading(protocol, nodes.count()) {
+    if !matches!(version, 1 | 2) || [n, bytes] != heading(protocol, nodes.count()) {
         return Err(crate::snapshot::foreign());
+    }
+    let mut settled = [0; 8];
+    if version == 2 {
+        input.read_exact(&mut settled)?;
     }
     // `take` keeps the buffer from reading into whatever the caller stored next.
     let mut input = BufReader::with_capacity(1 << 16, input.take(n * bytes));
@@ -56,5 +61,5 @@ pub(super) fn read<P: Protocol>(
         input.read_exact(&mut word[..bytes as usize])?;
         nodes.set(node, unpack(protocol, u128::from_le_bytes(word)));
     }
-    Ok(marks)
+    Ok((marks, (version == 2).then_some(u64::from_le_bytes(settled))))
 }

@@ -2,16 +2,19 @@
 //!
 //! [`Trial`] decides how far to run and when a trial is over. A [`Population`] stores the nodes
 //! and runs stretches of exchanges: `reference` one way, `packed` another, and `blocks` spreads
-//! the packed way over threads.
+//! the packed way over threads. Protocols that end in silence run through `counted`, which keeps
+//! their counts as it goes.
 
 pub(crate) mod blocks;
 pub(crate) mod cells;
+pub(crate) mod counted;
 pub(crate) mod exchange;
+pub(crate) mod kernel;
 pub(crate) mod planner;
 pub(crate) mod survey;
 
 mod checkpoint;
-mod kernel;
+mod ledger;
 mod lull_table;
 mod packed;
 mod reference;
@@ -36,6 +39,11 @@ trait Population<P: Protocol>: Nodes<P::State> + Send + Sync {
         nodes.for_each(|node| self.set(node, slot));
     }
 
+    /// The nodes' words, if they are packed. Without lulls, those are their whole states.
+    fn cells(&self) -> Option<&cells::Cells> {
+        None
+    }
+
     /// Runs `exchanges` in order, but stops after the one in which `witness` finishes.
     fn run(
         &mut self,
@@ -51,9 +59,6 @@ trait Population<P: Protocol>: Nodes<P::State> + Send + Sync {
 struct Progress {
     /// The exchanges that have taken place since the trial began.
     done: u64,
-    /// What `done` was just after the stretch's last exchange that changed a node, or 0. Only
-    /// protocols that end in silence need it, so lulls leave it out.
-    last_change: u64,
 }
 
 pub(crate) fn bytes_per_node<P: Protocol>(protocol: &P, engine: Engine) -> u64 {

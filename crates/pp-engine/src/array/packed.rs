@@ -36,8 +36,6 @@ pub(super) fn bytes_per_node<P: Protocol>(protocol: &P) -> u64 {
 pub(super) struct Applied {
     /// How many of them ran before the witness had finished, if it did.
     pub stopped_after: Option<usize>,
-    /// See [`Progress::last_change`].
-    pub last_change: u64,
 }
 
 impl<P: Protocol> Packed<P> {
@@ -138,19 +136,14 @@ impl<P: Protocol> Packed<P> {
         index: &dyn Fn(usize) -> u64,
         witness: Option<u32>,
     ) -> Applied {
-        let mut last_changed = None;
-        let mut in_full = |position: usize| {
+        let in_full = |position: usize| {
             let pair = pairs[position];
-            let before = [self.load(pair[0]), self.load(pair[1])];
-            let mut after = before;
+            let mut after = [self.load(pair[0]), self.load(pair[1])];
             rules.exchange(index(position), pair, &mut after);
             for side in [0, 1] {
                 if !self.is_forger(&after[side]) {
                     self.store(pair[side], &after[side]);
                 }
-            }
-            if self.lulls().is_none() && after != before {
-                last_changed = Some(position);
             }
             let finishes = |side: usize| {
                 witness == Some(pair[side]) && self.protocol.read(&after[side].state).finished
@@ -178,10 +171,7 @@ impl<P: Protocol> Packed<P> {
                 break Some(position);
             }
         };
-        Applied {
-            stopped_after,
-            last_change: last_changed.map_or(0, |position| index(position) + 1),
-        }
+        Applied { stopped_after }
     }
 }
 
@@ -204,6 +194,10 @@ impl<P: Protocol> Population<P> for Packed<P> {
         self.fill_shared(nodes, &slot);
     }
 
+    fn cells(&self) -> Option<&Cells> {
+        Some(&self.cells)
+    }
+
     fn run(
         &mut self,
         rules: &Rules<P>,
@@ -211,13 +205,12 @@ impl<P: Protocol> Population<P> for Packed<P> {
         exchanges: Range<u64>,
         witness: Option<u32>,
     ) -> Progress {
-        let mut progress = Progress { done: exchanges.start, last_change: 0 };
+        let mut progress = Progress { done: exchanges.start };
         while progress.done < exchanges.end {
             let first = progress.done;
             let pairs = schedule.pairs(first..exchanges.end);
             let applied = self.apply(rules, pairs, &|position| first + position as u64, witness);
             progress.done += applied.stopped_after.unwrap_or(pairs.len()) as u64;
-            progress.last_change = progress.last_change.max(applied.last_change);
             if applied.stopped_after.is_some() {
                 break;
             }

@@ -48,16 +48,12 @@ impl<P: Protocol> Population<P> for Reference<P::State> {
         let mut progress = Progress::default();
         for index in exchanges {
             let pair = schedule.pairs(index..index + 1)[0];
-            let before = pair.map(|node| self.get(node));
-            let mut after = before;
+            let mut after = pair.map(|node| self.get(node));
             rules.exchange(index, pair, &mut after);
             self.set(pair[0], after[0]);
             self.set(pair[1], after[1]);
 
             progress.done = index + 1;
-            if after != before {
-                progress.last_change = index + 1;
-            }
             if witness.is_some_and(|node| rules.protocol.read(&self.get(node).state).finished) {
                 break;
             }

@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{pack, unpack};
 use crate::Census;
+use crate::until::is_same_pair;
 
 /// Cuts a range of nodes into pieces for threads.
 pub(crate) fn pieces(nodes: Range<u32>) -> impl ParallelIterator<Item = Range<u32>> {
@@ -46,21 +47,10 @@ impl<P: Protocol> Survey<'_, P> {
     }
 
     pub fn census(&self) -> Census {
-        let add = |census: &mut Census, slot: Slot<P::State>, count| match slot.faulty {
-            true => census.corrupted += count,
-            false => census.add(self.protocol.read(&slot.state), count),
-        };
-        if self.protocol.ending() != Ending::Silence {
-            return self.fold(|census, _, slot| add(census, slot, 1), Census::merge);
+        if self.protocol.ending() == Ending::Silence {
+            return census_of(self.protocol, &self.kinds());
         }
-        let mut census = Census::default();
-        for (slot, count) in self.kinds() {
-            add(&mut census, slot, count);
-            if !slot.faulty {
-                census.states.push((self.protocol.pack(&slot.state), count));
-            }
-        }
-        census
+        self.fold(|census, _, slot| count_in(self.protocol, census, slot, 1), Census::merge)
     }
 
     /// The sum of a hash of each node's number and word, so that threads may add in any order.
@@ -72,21 +62,13 @@ impl<P: Protocol> Survey<'_, P> {
         self.fold(add, u64::wrapping_add)
     }
 
-    /// Whether no exchange can change an honest node, given that faulty nodes are stubborn.
+    /// See [`is_silent`].
     pub fn is_silent(&self) -> bool {
-        let kinds = self.kinds();
-        kinds.iter().all(|(u, count)| {
-            kinds.iter().filter(|(v, _)| u != v || *count > 1).all(|(v, _)| {
-                let keeps = |slot: &Slot<P::State>, new| slot.faulty || slot.state == new;
-                self.protocol.outcomes(u.state, v.state).is_some_and(|outcomes| {
-                    outcomes.into_iter().all(|([x, y], _)| keeps(u, x) && keeps(v, y))
-                })
-            })
-        })
+        is_silent(self.protocol, &self.kinds())
     }
 
     /// Each kind of node that is present, with its count, in the order of their words.
-    fn kinds(&self) -> Vec<(Slot<P::State>, u64)> {
+    pub fn kinds(&self) -> Vec<(Slot<P::State>, u64)> {
         let add = |counts: &mut BTreeMap<u128, u64>, _, slot: Slot<P::State>| {
             *counts.entry(pack(self.protocol, &slot)).or_default() += 1;
         };
@@ -96,4 +78,37 @@ impl<P: Protocol> Survey<'_, P> {
         });
         counts.into_iter().map(|(word, count)| (unpack(self.protocol, word), count)).collect()
     }
+}
+
+#[inline]
+fn count_in<P: Protocol>(protocol: &P, census: &mut Census, slot: Slot<P::State>, count: u64) {
+    match slot.faulty {
+        true => census.corrupted += count,
+        false => census.add(protocol.read(&slot.state), count),
+    }
+}
+
+/// The census of a protocol that ends in silence, from its [kinds](Survey::kinds).
+pub(super) fn census_of<P: Protocol>(protocol: &P, kinds: &[(Slot<P::State>, u64)]) -> Census {
+    let mut census = Census { states: Vec::with_capacity(kinds.len()), ..Census::default() };
+    for &(slot, count) in kinds {
+        count_in(protocol, &mut census, slot, count);
+        if !slot.faulty {
+            census.states.push((protocol.pack(&slot.state), count));
+        }
+    }
+    census
+}
+
+/// Whether no exchange can change a count, given that faulty nodes are stubborn.
+pub(super) fn is_silent<P: Protocol>(protocol: &P, kinds: &[(Slot<P::State>, u64)]) -> bool {
+    let after = |slot: Slot<_>, state| if slot.faulty { slot } else { Slot { state, ..slot } };
+    kinds.iter().all(|&(u, count)| {
+        kinds.iter().filter(|(v, _)| u != *v || count > 1).all(|&(v, _)| {
+            protocol.outcomes(u.state, v.state).is_some_and(|outcomes| {
+                let mut ends = outcomes.into_iter();
+                ends.all(|([x, y], _)| is_same_pair([u, v], [after(u, x), after(v, y)]))
+            })
+        })
+    })
 }

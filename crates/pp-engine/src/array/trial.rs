@@ -3,15 +3,18 @@
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
+use pp_core::adversary::Nodes;
 use pp_core::{Ending, Protocol, TrialKey};
 
 use super::blocks::Blocks;
+use super::counted::Counted;
+use super::ledger::Ledger;
 use super::packed::Packed;
 use super::reference::Reference;
-use super::survey::Survey;
+use super::survey::{self, Survey};
 use super::{Population, Rules, checkpoint};
 use crate::schedule::{Backend, Schedule};
-use crate::{Census, Engine, EngineError, Experiment, Simulation, Status};
+use crate::{Census, Engine, EngineError, Experiment, Simulation, Status, Until};
 
 /// The exchanges of one brief advance, for each thread.
 const BRIEF: u64 = 1 << 21;
@@ -30,8 +33,10 @@ pub struct Trial<P: Protocol> {
     /// The first honest node that has not finished. The trial cannot end before this *witness*
     /// does, so the engines watch one node in place of all, and still stop at the exact exchange.
     witness: u32,
-    last_change: u64,
-    /// The `last_change` at which the population was last found not to be silent.
+    /// The counts, if the protocol ends in silence.
+    counted: Option<Counted<P>>,
+    until: Option<Until>,
+    /// The last change at which the population was last found not to be silent.
     noisy_at: Option<u64>,
 }
 
@@ -42,6 +47,13 @@ impl<P: Protocol> Trial<P> {
         key: TrialKey,
     ) -> Result<Self, EngineError> {
         let protocol = Arc::clone(&experiment.protocol);
+        let ends_in_silence = protocol.ending() == Ending::Silence;
+        if experiment.until.is_some() && !ends_in_silence {
+            return Err(EngineError(
+                "only a protocol that ends in silence has its states counted; drop the condition"
+                    .into(),
+            ));
+        }
         let rules = Rules { protocol, adversary: experiment.adversary.clone(), key };
         let n = experiment.n;
         let packed = || Packed::new(experiment, rules.conduct());
@@ -62,7 +74,8 @@ impl<P: Protocol> Trial<P> {
             status: Status::Running,
             next_look: u64::MAX,
             witness: 0,
-            last_change: 0,
+            counted: ends_in_silence.then(|| Counted::new(experiment, engine)),
+            until: experiment.until.clone(),
             noisy_at: None,
         };
         let mut first = 0;
@@ -70,7 +83,10 @@ impl<P: Protocol> Trial<P> {
             trial.nodes.fill(first..first + count, slot);
             first += count;
         }
-        trial.next_look = trial.rules.let_adversary_begin(&mut *trial.nodes);
+        trial.let_adversary(Rules::let_adversary_begin);
+        if let Some(counted) = &mut trial.counted {
+            counted.ledger.follow(trial.until.clone());
+        }
         trial.update_status();
         Ok(trial)
     }
@@ -81,9 +97,13 @@ impl<P: Protocol> Trial<P> {
         (!slot.faulty).then_some(slot.state)
     }
 
-    fn let_adversary_look(&mut self) {
-        let pair = self.schedule.pairs(self.done - 1..self.done)[0];
-        self.next_look = self.rules.let_adversary_look(&mut *self.nodes, self.done, pair);
+    /// Lets the adversary make a move, which returns when it next looks.
+    fn let_adversary(&mut self, act: impl FnOnce(&mut Rules<P>, &mut dyn Nodes<P::State>) -> u64) {
+        let (rules, nodes) = (&mut self.rules, &mut *self.nodes);
+        self.next_look = match &mut self.counted {
+            Some(counted) => counted.ledger.lend(nodes, self.done, |nodes| act(rules, nodes)),
+            None => act(rules, nodes),
+        };
     }
 
     fn survey(&self) -> Survey<'_, P> {
@@ -91,22 +111,43 @@ impl<P: Protocol> Trial<P> {
         Survey { protocol: &self.rules.protocol, nodes: &*self.nodes, parallel }
     }
 
-    fn ends_in_silence(&self) -> bool {
-        self.rules.protocol.ending() == Ending::Silence
+    fn ledger(&self) -> Option<&Ledger<P>> {
+        self.counted.as_ref().map(|counted| &counted.ledger)
     }
 
-    /// How long nothing must change before a pass over all nodes is worth its cost.
+    /// The ledger, unless this is `reference`, which as the yardstick counts its nodes afresh.
+    fn trusted_ledger(&self) -> Option<&Ledger<P>> {
+        self.ledger().filter(|_| self.engine != Engine::Reference)
+    }
+
+    fn last_change(&self) -> u64 {
+        self.ledger().map_or(0, |ledger| ledger.last_change)
+    }
+
+    /// How long no count must change before a test of all pairs of states is worth its cost.
     fn patience(&self) -> u64 {
         u64::from(self.nodes.count()).max(64)
     }
 
+    /// Where to stop and look for silence. Nodes may still trade states in it, so it must be
+    /// noticed at the same exchange however the work is cut.
+    fn next_test(&self) -> u64 {
+        let due = self.last_change().saturating_add(self.patience());
+        if due > self.done { due } else { self.done.saturating_add(self.patience()) }
+    }
+
     fn update_status(&mut self) {
-        let ended = if self.ends_in_silence() { self.find_silence() } else { !self.find_witness() };
-        if ended {
+        if self.ledger().is_some_and(|ledger| ledger.reached) {
+            self.status = Status::Reached;
+        } else if self.find_ending() {
             self.status = Status::Ended;
         } else if self.done == self.limit {
             self.status = Status::Cut;
         }
+    }
+
+    fn find_ending(&mut self) -> bool {
+        if self.counted.is_some() { self.find_silence() } else { !self.find_witness() }
     }
 
     fn find_witness(&mut self) -> bool {
@@ -119,15 +160,19 @@ impl<P: Protocol> Trial<P> {
 
     /// Silence is absorbing, so it may be noticed late: the trial ended at the last change.
     fn find_silence(&mut self) -> bool {
-        let is_due = self.done == self.limit || self.done - self.last_change >= self.patience();
-        if !is_due || self.rules.adversary.is_some() || self.noisy_at == Some(self.last_change) {
+        let last_change = self.last_change();
+        let is_due = self.done == self.limit || self.done - last_change >= self.patience();
+        if !is_due || self.rules.adversary.is_some() || self.noisy_at == Some(last_change) {
             return false;
         }
-        let silent = self.survey().is_silent();
+        let silent = match self.trusted_ledger() {
+            Some(ledger) => survey::is_silent(&*self.rules.protocol, &ledger.kinds()),
+            None => self.survey().is_silent(),
+        };
         if silent {
-            self.done = self.last_change;
+            self.done = last_change;
         } else {
-            self.noisy_at = Some(self.last_change);
+            self.noisy_at = Some(last_change);
         }
         silent
     }
@@ -139,18 +184,18 @@ impl<P: Protocol> Simulation for Trial<P> {
         let until = u64::try_from(until).unwrap_or(u64::MAX).min(self.limit);
         let until = until.min(self.done.saturating_add(BRIEF * threads as u64));
         while self.status == Status::Running && self.done < until {
-            let mut stop = until.min(self.next_look);
-            let witness = (!self.ends_in_silence()).then_some(self.witness);
-            if witness.is_none() {
-                stop = stop.min(self.done.saturating_add(self.patience()));
-            }
-            let progress =
-                self.nodes.run(&self.rules, &mut self.schedule, self.done..stop, witness);
-            self.done = progress.done;
-            self.last_change = self.last_change.max(progress.last_change);
+            let (stop, next_test) = (until.min(self.next_look), self.next_test());
+            let Self { nodes, rules, schedule, done, .. } = self;
+            *done = match &mut self.counted {
+                Some(counted) => {
+                    counted.run(&mut **nodes, rules, schedule, *done..stop.min(next_test))
+                }
+                None => nodes.run(rules, schedule, *done..stop, Some(self.witness)).done,
+            };
             self.update_status();
             if self.status == Status::Running && self.done == self.next_look {
-                self.let_adversary_look();
+                let (done, pair) = (self.done, self.schedule.pairs(self.done - 1..self.done)[0]);
+                self.let_adversary(|rules, nodes| rules.let_adversary_look(nodes, done, pair));
                 // It may have corrupted the last nodes that had not finished.
                 self.update_status();
             }
@@ -162,8 +207,15 @@ impl<P: Protocol> Simulation for Trial<P> {
         self.done.into()
     }
 
+    fn settled(&self) -> Option<u128> {
+        self.ledger()?.settled.map(u128::from)
+    }
+
     fn census(&self) -> Census {
-        self.survey().census()
+        match self.trusted_ledger() {
+            Some(ledger) => survey::census_of(&*self.rules.protocol, &ledger.kinds()),
+            None => self.survey().census(),
+        }
     }
 
     fn digest(&self) -> u64 {
@@ -180,17 +232,24 @@ impl<P: Protocol> Simulation for Trial<P> {
         }
         let budget = self.rules.adversary.as_ref().map_or(0, |adversary| adversary.budget());
         let ended = u64::from(self.status == Status::Ended);
-        let marks = [self.done, self.last_change, self.next_look, budget, ended];
-        checkpoint::write(&*self.rules.protocol, &*self.nodes, marks, out)
+        let marks = [self.done, self.last_change(), self.next_look, budget, ended];
+        let settled = self.ledger().and_then(|ledger| ledger.settled);
+        checkpoint::write(&*self.rules.protocol, &*self.nodes, marks, settled, out)
     }
 
     fn restore(&mut self, input: &mut dyn Read) -> io::Result<()> {
-        let [done, last_change, next_look, budget, ended] =
+        let ([done, last_change, next_look, budget, ended], settled) =
             checkpoint::read(&*self.rules.protocol, &mut *self.nodes, input)?;
-        if done > self.limit || last_change > done || next_look < done {
+        if done > self.limit || last_change > done || next_look < done || settled > Some(done) {
             return Err(crate::snapshot::foreign());
         }
-        (self.done, self.last_change, self.next_look) = (done, last_change, next_look);
+        (self.done, self.next_look) = (done, next_look);
+        let kinds = self.counted.is_some().then(|| self.survey().kinds());
+        if let Some((Counted { ledger, .. }, kinds)) = self.counted.as_mut().zip(kinds) {
+            *ledger = Ledger::new(Arc::clone(&self.rules.protocol), kinds);
+            (ledger.last_change, ledger.settled) = (last_change, settled);
+            ledger.follow(self.until.clone());
+        }
         (self.witness, self.noisy_at) = (0, None);
         if let Some(adversary) = &mut self.rules.adversary {
             adversary.restore_budget(budget);

@@ -1,105 +1,156 @@
 //! A collision-free batch: many exchanges between distinct nodes, drawn as one table of pairs.
 
 use rand::{Rng, RngExt};
-use serde::{Deserialize, Serialize};
 
-use super::table::Table;
+use super::moment::Moment;
+use super::roster::Roster;
+use super::table::{Change, Learner, draw_change};
+use super::trial::CountsTrial;
 use super::urn::{take_many, take_one};
-use crate::sample::{binomial, hypergeometric};
+use crate::effect::Effect;
+use crate::sample::{binomial, uniform};
 
-/// Where the latest change took place: among `changes` of the `length` exchanges after `after`.
-///
-/// A batch's exchanges are in random order, so the exact place is drawn only if it is wanted.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct LastChange {
-    pub after: u128,
-    pub length: u64,
-    pub changes: u64,
+/// How the first nodes of a batch are matched with the second ones.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(super) enum Pairing {
+    /// A draw for each pair of kinds.
+    ByKind,
+    /// A draw for each exchange, which is less where the kinds are many.
+    ByNode,
 }
 
-impl LastChange {
-    pub fn at(exchange: u128) -> Self {
-        Self { after: exchange, length: 0, changes: 0 }
-    }
-
-    pub fn locate(mut self, rng: &mut impl Rng) -> u128 {
-        while self.changes < self.length {
-            let early = self.length / 2;
-            match hypergeometric(rng, self.length, self.changes, self.length - early) {
-                0 => self.length = early,
-                changes => {
-                    let after = self.after + u128::from(early);
-                    self = Self { after, length: self.length - early, changes };
-                }
-            }
-        }
-        self.after + u128::from(self.length)
-    }
+/// Some exchanges of a batch that made the same change.
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    pub from: [u32; 2],
+    pub to: [u32; 2],
+    pub effect: Effect,
+    pub count: u64,
 }
 
-/// Room for a batch's nodes. Between batches it is empty.
+/// Room for a batch's nodes. Between batches it has none.
+#[derive(Default)]
 pub(super) struct Batch {
+    /// By place in the trial's roster.
     firsts: Vec<u64>,
     seconds: Vec<u64>,
-    touched: Vec<u64>,
+    partners: Vec<u32>,
+    /// The nodes that have had their exchanges.
+    pub touched: Roster,
+    pub moment: Moment,
+    /// The changes, if they are wanted.
+    pub events: Option<Vec<Event>>,
 }
 
 impl Batch {
-    pub fn new(kinds: usize) -> Self {
-        Self { firsts: vec![0; kinds], seconds: vec![0; kinds], touched: vec![0; kinds] }
-    }
-
-    /// Takes the nodes of `length` exchanges out of the `n` in `counts` and lets them meet.
-    /// Returns how many exchanges changed a node.
+    /// Takes the nodes of `length` exchanges out of the `total` in `urn`, and lets them meet.
     pub fn run(
         &mut self,
         rng: &mut impl Rng,
-        table: &Table,
-        counts: &mut [u64],
-        n: u64,
-        length: u64,
-    ) -> u64 {
-        let Self { firsts, seconds, touched } = self;
-        take_many(rng, counts, n, length, |_, kind, count| firsts[kind] = count);
-        take_many(rng, counts, n - length, length, |_, kind, count| seconds[kind] = count);
-        let (mut unmatched, mut changed) = (length, 0);
-        for (u, first) in firsts.iter_mut().enumerate() {
-            let row = std::mem::take(first);
-            take_many(rng, seconds, unmatched, row, |rng, v, mut pairs| {
-                for change in table.changes(u, v) {
-                    let hits = binomial(rng, pairs, change.chance);
-                    change.to.iter().for_each(|&kind| touched[usize::from(kind)] += hits);
-                    pairs -= hits;
-                    changed += hits;
+        learner: &mut Learner,
+        urn: &mut Roster,
+        [total, length]: [u64; 2],
+        pairing: Pairing,
+    ) {
+        let Self { firsts, seconds, partners, touched, moment, events } = self;
+        let Roster { kinds, counts, .. } = urn;
+        for (side, total) in [(&mut *firsts, total), (&mut *seconds, total - length)] {
+            side.clear();
+            side.resize(kinds.len(), 0);
+            take_many(rng, counts, total, length, |_, place, count| side[place] = count);
+        }
+        let mut finish = |from: [u32; 2], change: Option<&Change>, count: u64| {
+            change.map_or(from, |it| it.to).into_iter().for_each(|kind| touched.add(kind, count));
+            if let Some(&Change { to, effect, .. }) = change {
+                moment.add(effect, count);
+                if let Some(events) = events {
+                    events.push(Event { from, to, effect, count });
                 }
-                touched[u] += pairs;
-                touched[v] += pairs;
+            }
+        };
+        let rows = kinds.iter().copied().zip(firsts.iter().copied());
+        if pairing == Pairing::ByNode {
+            for (&kind, &count) in kinds.iter().zip(&*seconds) {
+                partners.extend(std::iter::repeat_n(kind, count as usize));
+            }
+            for (u, row) in rows {
+                for _ in 0..row {
+                    let partner = rng.random_range(0..partners.len() as u64) as usize;
+                    let pair = [u, partners.swap_remove(partner)];
+                    let changes = learner.changes(pair);
+                    finish(pair, draw_change(changes, |it| it.chance, || uniform(rng)), 1);
+                }
+            }
+            return;
+        }
+        let mut unmatched = length;
+        for (u, row) in rows {
+            take_many(rng, seconds, unmatched, row, |rng, place, mut pairs| {
+                let pair = [u, kinds[place]];
+                for change in learner.changes(pair) {
+                    let hits = binomial(rng, pairs, change.chance);
+                    if hits > 0 {
+                        finish(pair, Some(change), hits);
+                        pairs -= hits;
+                    }
+                }
+                if pairs > 0 {
+                    finish(pair, None, pairs);
+                }
             });
             unmatched -= row;
         }
-        changed
     }
 
     /// Takes out the pair of the exchange that ends a batch: at least one of its nodes is among
     /// the `touched`, and any other among the `fresh`.
-    pub fn collide(
+    fn collide(
         &mut self,
         rng: &mut impl Rng,
-        counts: &mut [u64],
+        urn: &mut Roster,
         touched: u64,
         fresh: u64,
-    ) -> [usize; 2] {
+    ) -> [u32; 2] {
         let again = take_one(rng, &mut self.touched, touched);
         match rng.random_range(0..2 * fresh + touched - 1) {
-            way if way < fresh => [again, take_one(rng, counts, fresh)],
-            way if way < 2 * fresh => [take_one(rng, counts, fresh), again],
+            way if way < fresh => [again, take_one(rng, urn, fresh)],
+            way if way < 2 * fresh => [take_one(rng, urn, fresh), again],
             _ => [again, take_one(rng, &mut self.touched, touched - 1)],
         }
     }
+}
 
-    pub fn put_back(&mut self, counts: &mut [u64]) {
-        for (count, touched) in counts.iter_mut().zip(&mut self.touched) {
-            *count += std::mem::take(touched);
+impl CountsTrial {
+    /// A collision-free batch, and the exchange that ends it.
+    pub(super) fn batch(&mut self, pairing: Pairing) {
+        let (n, limit) = (self.experiment.n, self.experiment.limit);
+        let Self { batch, rng, learner, roster, .. } = self;
+        let length = u128::from(self.batch_length.draw(rng)).min(limit - self.done) as u64;
+        batch.moment.reset(self.done, length);
+        batch.events = self.watch.is_some().then(Vec::new);
+        batch.run(rng, learner, roster, [n, length], pairing);
+        let reached = match batch.events.take() {
+            Some(events) => self.search(events, length),
+            None => {
+                self.marks.note(&batch.moment);
+                self.done += u128::from(length);
+                false
+            }
+        };
+        if !reached && self.done < limit {
+            let (touched, fresh) = (2 * length, n - 2 * length);
+            let pair = self.batch.collide(&mut self.rng, &mut self.roster, touched, fresh);
+            self.meet(pair, |change| change.chance);
+        }
+        self.put_back();
+    }
+
+    /// Returns the touched nodes to the roster.
+    pub(super) fn put_back(&mut self) {
+        self.batch.touched.pour(&mut self.roster);
+        if self.experiment.is_adaptive {
+            self.batch.touched.prune();
+            self.roster.prune();
         }
     }
 }

@@ -1,6 +1,17 @@
 //! The `counts` engine: a count for each state, exact in distribution.
 
 mod batch;
+mod choice;
+mod cost;
+mod epoch;
+mod lazy;
+mod moment;
+mod outcomes;
+mod roster;
+mod saved;
+mod search;
+mod skip;
+mod stretch;
 mod table;
 mod trial;
 mod urn;
@@ -10,15 +21,23 @@ use std::sync::Arc;
 use pp_core::adversary::{Conduct, Forgeable, Slot, Tactic};
 use pp_core::{Ending, Opinion, Protocol, TrialKey};
 
+pub use lazy::{LazyRules, RuleError};
+pub use trial::CountsTrial;
+
+use crate::array::cells::word_bytes;
+use crate::effect::Effect;
 use crate::experiment::{check_size, corrupted_inputs};
-use crate::{EngineError, Simulation};
+use crate::pair_table::PairTable;
+use crate::{EngineError, Until};
+use roster::Roster;
 use table::Table;
 
-/// An experiment on the `counts` engine, for protocols that have few states and end in silence.
+/// An experiment on the `counts` engine, for protocols that end in silence.
 ///
 /// It takes collision-free batches of about √n exchanges in one step, after Berenbrink, Hammer,
 /// Kaaser, Meyer, Penschuck and Tran (ESA 2020), and skips the exchanges that change nothing when
-/// few can. Its trials have the array engines' distribution, but not their bits.
+/// few can. Its trials have the array engines' distribution, but not their bits. They step
+/// as in stream 1, unless they are made [`adaptive`](Self::adaptive).
 ///
 /// ```
 /// use pp_core::TrialKey;
@@ -34,11 +53,15 @@ use table::Table;
 #[derive(Clone)]
 pub struct Counts {
     table: Arc<Table>,
-    start: Vec<u64>,
+    start: Roster,
     n: u64,
     limit: u128,
     /// False against an adversary, which may always do something new.
     ends_in_silence: bool,
+    is_adaptive: bool,
+    until: Option<Until>,
+    /// What the arrays of a complete table's trials share.
+    pair_table: Option<Arc<PairTable>>,
 }
 
 impl Counts {
@@ -78,9 +101,24 @@ impl Counts {
         })
     }
 
+    /// An [`adaptive`](Self::adaptive) experiment on rules that are asked for only the pairs that
+    /// it needs. The groups are as in [`with_stubborn`](Self::with_stubborn), and their order is
+    /// part of what fixes a trial.
+    pub fn lazy(
+        rules: &LazyRules,
+        honest: impl IntoIterator<Item = (u128, u64)>,
+        stubborn: impl IntoIterator<Item = (u128, u64)>,
+    ) -> Result<Self, EngineError> {
+        let table = |slots: Vec<Slot<u128>>| {
+            Ok(Table::lazy(rules, slots.into_iter().map(|slot| (slot.state, slot.faulty))))
+        };
+        let groups = crate::experiment::slots(honest, stubborn);
+        Ok(Self::of_groups(groups, |state| *state, table)?.adaptive())
+    }
+
     fn build<P: Protocol>(
         protocol: &P,
-        mut groups: Vec<(Slot<P::State>, u64)>,
+        groups: Vec<(Slot<P::State>, u64)>,
         conduct: Conduct,
         show: impl Fn(&P::State) -> Option<P::State>,
     ) -> Result<Self, EngineError> {
@@ -89,11 +127,51 @@ impl Counts {
                 "`counts` runs only protocols that end in silence; use an array engine".into(),
             ));
         }
+        let table = |slots| Table::complete(protocol, slots, conduct, show);
+        Self::of_groups(groups, |state| protocol.pack(state), table)
+    }
+
+    fn of_groups<S: Copy>(
+        mut groups: Vec<(Slot<S>, u64)>,
+        pack: impl Fn(&S) -> u128,
+        table: impl FnOnce(Vec<Slot<S>>) -> Result<Table, EngineError>,
+    ) -> Result<Self, EngineError> {
         let n =
             check_size("`counts` holds", groups.iter().map(|(_, count)| *count), crate::MAX_NODES)?;
         groups.retain(|(_, count)| *count > 0);
-        let (table, start) = Table::new(protocol, &groups, conduct, show)?;
-        Ok(Self { table: Arc::new(table), start, n, limit: u128::MAX, ends_in_silence: true })
+        let table = table(groups.iter().map(|(slot, _)| *slot).collect())?;
+        let kind = |slot: &Slot<S>| table.find(pack(&slot.state), slot.faulty);
+        Ok(Self {
+            start: groups.iter().map(|(slot, count)| (kind(slot), *count)).collect(),
+            table: Arc::new(table),
+            n,
+            limit: u128::MAX,
+            ends_in_silence: true,
+            is_adaptive: false,
+            until: None,
+            pair_table: None,
+        })
+    }
+
+    /// Steps as in stream 2: on an array while many states are occupied and busy, in long batches
+    /// over the occupied states, and by skips while few exchanges change a count. A trial chooses
+    /// as it goes, and never by a clock. The distribution is the same, and the bits are not.
+    #[must_use]
+    pub fn adaptive(mut self) -> Self {
+        if self.table.has_swaps() {
+            self.table = Arc::new(self.table.without_swaps());
+        }
+        if self.table.rules.is_none() {
+            self.pair_table = stretch::pair_table(self.table.kinds.len());
+        }
+        Self { is_adaptive: true, ..self }
+    }
+
+    /// Ends every trial once a condition holds.
+    #[must_use]
+    pub fn until(mut self, condition: Until) -> Self {
+        self.until = Some(condition);
+        self
     }
 
     /// Cuts every trial after this many exchanges.
@@ -106,27 +184,43 @@ impl Counts {
     /// About how many nanoseconds an exchange takes while all states are in use and most exchanges
     /// change one. It is a model, for choosing an engine, and no measurement.
     pub fn cost_per_exchange(&self) -> f64 {
-        trial::cheapest(&self.table, self.n, self.table.kinds.len(), 1.0).1
+        let (n, kinds) = (self.n, self.table.kinds.len());
+        match self.is_adaptive {
+            true => cost::Shape { n, occupied: kinds }.cheapest_busy(kinds, None).1,
+            false => cost::cheapest_plain(&self.table, n, kinds, 1.0).1,
+        }
+    }
+
+    /// The most bytes that a trial's nodes may take: none, unless it may put them in an array.
+    pub fn most_bytes(&self) -> u64 {
+        let bits = match self.table.rules {
+            Some(_) => u32::BITS,
+            None => stretch::bits_for(self.table.kinds.len()),
+        };
+        let may_use_array = self.is_adaptive && self.n <= stretch::MOST_NODES;
+        if may_use_array { self.n * word_bytes(bits) as u64 } else { 0 }
     }
 
     /// Whether it is plain that no trial can fall silent. A false answer promises nothing.
     pub fn never_ends(&self) -> bool {
         let (table, kinds) = (&self.table, self.table.kinds.len());
-        let changes = |[u, v]: [u16; 2]| table.changes(u.into(), v.into());
-        let reacts = |[u, v]: [u16; 2]| !changes([u, v]).is_empty() || !changes([v, u]).is_empty();
+        let reacts =
+            |[u, v]: [u32; 2]| table.changes_counts([u, v]) || table.changes_counts([v, u]);
         let pairs = || table.reactions.iter().map(|reaction| reaction.pair);
-        let is_present = |[u, v]: [u16; 2]| {
-            self.start[usize::from(u)] > 0 && self.start[usize::from(v)] > u64::from(u == v)
+        let start = self.start.by_kind(kinds);
+        let can_fire = |[u, v]: [u32; 2]| {
+            start[u as usize] > 0 && start[v as usize] > u64::from(u == v) && reacts([u, v])
         };
-        let is_crowded = self.n > kinds as u64 && (0..kinds as u16).all(|kind| reacts([kind; 2]));
-        // Two nodes that have just changed can always change again.
-        let is_restless =
-            pairs().any(is_present) && pairs().flat_map(changes).all(|change| reacts(change.to));
+        let is_crowded = self.n > kinds as u64 && (0..kinds as u32).all(|kind| reacts([kind; 2]));
+        // Two nodes that have just changed a count can always change one again.
+        let mut changes = pairs().flat_map(|pair| table.known(pair));
+        let is_restless = pairs().any(can_fire)
+            && changes.all(|change| change.effect == Effect::Nothing || reacts(change.to));
         !self.ends_in_silence || is_crowded || is_restless
     }
 
     /// Starts one trial.
-    pub fn start(&self, key: TrialKey) -> impl Simulation + use<> {
-        trial::Trial::new(self.clone(), key)
+    pub fn start(&self, key: TrialKey) -> CountsTrial {
+        CountsTrial::new(self.clone(), key)
     }
 }

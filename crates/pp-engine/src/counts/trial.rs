@@ -1,24 +1,33 @@
-//! One trial on `counts`: three exact ways to step, and the choice between them.
+//! One trial on `counts`: its state, and the loop over its steps.
 
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 
 use pp_core::TrialKey;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
 use super::Counts;
-use super::batch::{Batch, LastChange};
-use super::table::{Change, Reaction, Table};
+use super::batch::{Batch, Pairing};
+use super::cost::{SKIP, Shape};
+use super::moment::{Marks, Moment};
+use super::roster::Roster;
+use super::skip::Listed;
+use super::stretch::Stretch;
+use super::table::{Change, Learner, Table, draw_change};
 use super::urn::take_one;
-use crate::sample::{BatchLength, geometric, uniform};
-use crate::{Census, Simulation, Status, snapshot};
+use crate::effect::Effect;
+use crate::sample::{BatchLength, uniform};
+use crate::schedule::{CHUNK, Schedule};
+use crate::until::Watch;
+use crate::{Census, EngineError, Simulation, Status, Until};
 
-/// The work of one brief advance, in pairs of kinds that it may visit.
-const BRIEF: usize = 1 << 19;
+/// The work of one brief advance, in modelled nanoseconds.
+const BRIEF: u64 = 5_000_000;
+/// What asking lazy rules for a pair counts as. They may be an interpreter's.
+const ASKING: u64 = 2000;
 
-/// The steps between two choices of a mode.
-const STEPS_PER_CHOICE: u64 = 32;
-
+/// The exact ways to step. Stream 1 takes the first three, and stream 2 skips and the last two.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Mode {
     /// One exchange at a time.
@@ -27,202 +36,221 @@ pub(super) enum Mode {
     Skip,
     /// A collision-free batch, and the exchange that ends it.
     Batch,
+    /// A longer batch with its collisions, or a plain one while the condition is near.
+    Epoch(Pairing),
+    /// One exchange at a time, on an array.
+    Array,
 }
 
-/// The mode with the least modelled cost, and that cost in nanoseconds an exchange.
-///
-/// The model reads the configuration and never a clock. Its constants are part of the random
-/// streams' definition.
-pub(super) fn cheapest(
-    table: &Table,
-    n: u64,
-    present: usize,
-    chance_of_change: f64,
-) -> (Mode, f64) {
-    let (kinds, present) = (table.kinds.len() as f64, present as f64);
-    let length = 0.63 * (n as f64).sqrt();
-    let cells = present * present.min(length);
-    [
-        (Mode::Skip, chance_of_change * (25.0 + 2.0 * table.reactions.len() as f64)),
-        (Mode::Single, 25.0 + 0.5 * kinds),
-        (Mode::Batch, (100.0 + 3.0 * kinds + 30.0 * (present + cells)) / length),
-    ]
-    .into_iter()
-    .fold((Mode::Single, f64::INFINITY), |best, mode| if mode.1 < best.1 { mode } else { best })
+/// One trial on [`Counts`]. Run it through [`Simulation`].
+pub struct CountsTrial {
+    pub(super) experiment: Counts,
+    pub(super) key: TrialKey,
+    pub(super) learner: Learner,
+    /// In stream 1 it is always spread.
+    pub(super) roster: Roster,
+    pub(super) rng: Xoshiro256PlusPlus,
+    pub(super) done: u128,
+    pub(super) marks: Marks,
+    pub(super) status: Status,
+    pub(super) watch: Option<Watch>,
+
+    pub(super) mode: Mode,
+    /// Until the next choice. On an array a step is one exchange.
+    pub(super) steps_left: u64,
+    /// The exchanges at the last choice.
+    pub(super) chosen_at: u128,
+    /// The modelled work since the reactions were last listed.
+    pub(super) credit: f64,
+    /// The exchanges run on arrays, which number the schedule's pairs and the coins.
+    pub(super) on_array: u64,
+    pub(super) array: Option<Stretch>,
+
+    // Room that the steps use again and again.
+    pub(super) schedule: Option<Schedule>,
+    pub(super) listed: Listed,
+    pub(super) batch: Batch,
+    pub(super) batch_length: BatchLength,
+    pub(super) opened: Vec<u32>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct State {
-    counts: Vec<u64>,
-    rng: Xoshiro256PlusPlus,
-    done: u128,
-    last_change: LastChange,
-    status: Status,
-    mode: Mode,
-    steps_left: u64,
-}
-
-pub(super) struct Trial {
-    experiment: Counts,
-    state: State,
-    batch: Batch,
-    batch_length: BatchLength,
-}
-
-/// The number of ordered pairs of nodes that can react so, times the chance that they do.
+/// The tally to which the nodes of a kind add.
 #[inline]
-fn weight(counts: &[u64], reaction: &Reaction) -> f64 {
-    let [u, v] = reaction.pair.map(usize::from);
-    // Counts are below 2⁶³, and a signed conversion is the quicker one.
-    counts[u] as i64 as f64 * (counts[v] as i64 - i64::from(u == v)) as f64 * reaction.chance
+pub(super) fn tally(watch: &mut Watch, table: &Table, kind: u32) -> usize {
+    watch.tally(kind.into(), || {
+        let kind = &table.kinds[kind as usize];
+        (!kind.faulty).then_some(kind.packed)
+    })
 }
 
-impl Trial {
-    pub fn new(experiment: Counts, key: TrialKey) -> Self {
-        let state = State {
-            counts: experiment.start.clone(),
+impl CountsTrial {
+    pub(super) fn new(experiment: Counts, key: TrialKey) -> Self {
+        let start = Moment::at(0);
+        let mut trial = Self {
+            key,
+            learner: Learner::new(Arc::clone(&experiment.table)),
+            roster: experiment.start.clone(),
             rng: key.stream("counts", 0),
             done: 0,
-            last_change: LastChange::default(),
+            marks: Marks { last_change: start.clone(), settled: Some(start), changes: 0 },
             status: Status::Running,
+            watch: None,
             mode: Mode::Single,
             steps_left: 0,
+            chosen_at: 0,
+            credit: 0.0,
+            on_array: 0,
+            array: None,
+            schedule: None,
+            listed: Listed::default(),
+            batch: Batch::default(),
+            batch_length: BatchLength::new(experiment.n),
+            opened: Vec::new(),
+            experiment,
         };
-        let batch = Batch::new(state.counts.len());
-        let mut trial =
-            Self { batch_length: BatchLength::new(experiment.n), experiment, state, batch };
-        trial.choose();
+        if !trial.experiment.is_adaptive {
+            trial.roster.spread(trial.learner.table.kinds.len());
+            trial.batch.touched.spread(trial.learner.table.kinds.len());
+        }
+        trial.set_off();
         trial
     }
 
-    #[inline]
-    fn total_weight(&self) -> f64 {
-        let reactions = &self.experiment.table.reactions;
-        reactions.iter().map(|reaction| weight(&self.state.counts, reaction)).sum()
-    }
-
-    #[inline]
-    fn pairs(&self) -> f64 {
-        self.experiment.n as i64 as f64 * (self.experiment.n as i64 - 1) as f64
-    }
-
-    /// Ends the trial if it is over, and else picks the mode of the next steps.
-    fn choose(&mut self) {
-        let weight = self.total_weight();
-        let chance = weight / self.pairs();
-        let (Counts { table, n, limit, ends_in_silence, .. }, state) =
-            (&self.experiment, &mut self.state);
-        if weight == 0.0 && *ends_in_silence {
-            // Silence is absorbing, so it may be noticed late: the trial ended at the last change.
-            (state.status, state.done) = (Status::Ended, state.last_change.locate(&mut state.rng));
-        } else if state.done == *limit {
-            state.status = Status::Cut;
-        } else {
-            let present = state.counts.iter().filter(|count| **count > 0).count();
-            state.mode = cheapest(table, *n, present, chance).0;
-            // Single steps are cheaper than a pass over many reactions.
-            let passes =
-                if state.mode == Mode::Single { table.reactions.len() as u64 / 4 } else { 0 };
-            state.steps_left = STEPS_PER_CHOICE + passes;
+    /// Gives the trial a new limit, counted from its start, and a new condition. Unless it is
+    /// silent or has failed, it can then run on, and stays exact.
+    ///
+    /// What it saves from here on is for an experiment with that limit and that condition.
+    pub fn go_on(&mut self, limit: u128, until: Option<Until>) {
+        if !matches!(self.status, Status::Ended | Status::Failed) {
+            (self.experiment.limit, self.experiment.until) = (limit.max(self.done), until);
+            self.status = Status::Running;
+            self.set_off();
         }
+    }
+
+    fn set_off(&mut self) {
+        self.start_watching();
+        if self.watch.as_ref().is_some_and(Watch::holds) {
+            self.status = Status::Reached;
+        } else {
+            self.choose();
+        }
+    }
+
+    pub(super) fn start_watching(&mut self) {
+        let until = self.experiment.until.clone();
+        self.watch = until.map(|until| Watch::new(until, self.census().states));
     }
 
     /// Lets a pair meet that has been taken out of the counts, and puts it back. `chance` reads
     /// the chance of each change.
     #[inline]
-    fn meet(&mut self, mut pair: [usize; 2], chance: fn(&Change) -> f64) {
-        let state = &mut self.state;
-        state.done += 1;
-        let happens =
-            |change: &&Change| chance(change) >= 1.0 || uniform(&mut state.rng) < chance(change);
-        if let Some(change) = self.experiment.table.changes(pair[0], pair[1]).iter().find(happens) {
-            pair = change.to.map(usize::from);
-            state.last_change = LastChange::at(state.done);
+    pub(super) fn meet(&mut self, pair: [u32; 2], chance: impl Fn(&Change) -> f64) {
+        self.done += 1;
+        let change = draw_change(self.learner.changes(pair), chance, || uniform(&mut self.rng));
+        let (to, effect) = change.map_or((pair, Effect::Nothing), |it| (it.to, it.effect));
+        to.into_iter().for_each(|kind| self.roster.add(kind, 1));
+        if effect > Effect::Nothing {
+            self.follow(pair, to, effect);
         }
-        pair.into_iter().for_each(|kind| state.counts[kind] += 1);
     }
 
-    fn single(&mut self) {
-        let (State { counts, rng, .. }, n) = (&mut self.state, self.experiment.n);
-        let pair = [take_one(rng, counts, n), take_one(rng, counts, n - 1)];
-        self.meet(pair, |change| change.chance);
-    }
-
-    fn skip(&mut self) {
-        let total = self.total_weight();
-        if total == 0.0 && self.experiment.ends_in_silence {
-            self.state.steps_left = 0;
-            return;
-        }
-        let chance = total / self.pairs();
-        let State { counts, rng, done, .. } = &mut self.state;
-        let idle = geometric(rng, chance);
-        if idle >= self.experiment.limit - *done {
-            *done = self.experiment.limit;
-            return;
-        }
-        *done += idle;
-        let (mut left, mut pair) = (total * uniform(rng), [0; 2]);
-        // If rounding leaves something over, the last possible reaction takes it.
-        for reaction in &self.experiment.table.reactions {
-            let weight = weight(counts, reaction);
-            if weight > 0.0 {
-                (pair, left) = (reaction.pair.map(usize::from), left - weight);
-                if left < 0.0 {
-                    break;
-                }
+    /// Notes that the latest exchange changed a count.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, from: [u32; 2], to: [u32; 2], effect: Effect) {
+        self.marks.note_one(self.done, effect);
+        self.marks.changes += 1;
+        if let Some(watch) = &mut self.watch {
+            let table = &self.learner.table;
+            let [from, to] = [from, to].map(|pair| pair.map(|kind| tally(watch, table, kind)));
+            if watch.shift(from, to) {
+                self.status = Status::Reached;
             }
         }
-        pair.into_iter().for_each(|kind| counts[kind] -= 1);
-        self.meet(pair, |change| change.share);
     }
 
-    fn batch(&mut self) {
-        let Counts { table, n, limit, .. } = &self.experiment;
-        let State { counts, rng, done, last_change, .. } = &mut self.state;
-        let length = u128::from(self.batch_length.draw(rng)).min(limit - *done) as u64;
-        let changes = self.batch.run(rng, table, counts, *n, length);
-        if changes > 0 {
-            *last_change = LastChange { after: *done, length, changes };
+    /// Takes one step, which on an array goes no further than `until`. Returns its modelled work.
+    #[inline]
+    fn step(&mut self, until: u128) -> u64 {
+        let (n, kinds) = (self.experiment.n, self.roster.kinds.len());
+        let room = |end: u128| u64::try_from(end - self.done).unwrap_or(u64::MAX);
+        let (to_limit, to_pause) = (room(self.experiment.limit), room(until));
+        self.steps_left -= u64::from(self.mode != Mode::Array);
+        match self.mode {
+            Mode::Single => {
+                let pair = [n, n - 1].map(|total| take_one(&mut self.rng, &mut self.roster, total));
+                self.meet(pair, |change| change.chance);
+                25 + kinds as u64
+            }
+            Mode::Skip => {
+                self.skip();
+                SKIP[0] as u64 + SKIP[1] as u64 * self.reactions().len() as u64
+            }
+            Mode::Batch => {
+                self.batch(Pairing::ByKind);
+                200 + 30 * (kinds as u64).pow(2)
+            }
+            Mode::Epoch(pairing) => {
+                let (length, work) = Shape { n, occupied: kinds }.epoch(pairing);
+                let length = length.min(to_limit);
+                match self.watch.as_mut().map(|it| (it.may_hold_within(length), it.is_bounded())) {
+                    None | Some((false, _)) => self.epoch(length, pairing),
+                    Some((true, is_bounded)) => {
+                        self.batch(pairing);
+                        return work as u64 + if is_bounded { 0 } else { 100 * length };
+                    }
+                }
+                work as u64
+            }
+            Mode::Array => {
+                if let Err(failure) = self.stretch(self.steps_left.min(to_limit).min(to_pause)) {
+                    self.learner.failure = Some(failure);
+                }
+                8 * CHUNK as u64
+            }
         }
-        *done += u128::from(length);
-        if *done < *limit {
-            let pair = self.batch.collide(rng, counts, 2 * length, n - 2 * length);
-            self.meet(pair, |change| change.chance);
-        }
-        self.batch.put_back(&mut self.state.counts);
     }
 }
 
-impl Simulation for Trial {
+impl Simulation for CountsTrial {
     fn advance_briefly(&mut self, until: u128) -> Status {
-        for _ in 0..=BRIEF / (self.state.counts.len().pow(2) + 16) {
-            if self.state.status != Status::Running || self.state.done >= until {
-                break;
-            }
-            self.state.steps_left -= 1;
-            match self.state.mode {
-                Mode::Single => self.single(),
-                Mode::Skip => self.skip(),
-                Mode::Batch => self.batch(),
-            }
-            if self.state.steps_left == 0 || self.state.done == self.experiment.limit {
+        let (mut work, asked) = (0, self.learner.asked);
+        while self.status == Status::Running
+            && self.done < until
+            && work + ASKING * (self.learner.asked - asked) < BRIEF
+        {
+            work += self.step(until);
+            let is_due = self.steps_left == 0 || self.done == self.experiment.limit;
+            if self.learner.failure.is_some() {
+                self.status = Status::Failed;
+            } else if is_due && self.status == Status::Running {
                 self.choose();
             }
         }
-        self.state.status
+        self.status
     }
 
     fn interactions(&self) -> u128 {
-        self.state.done
+        self.done
+    }
+
+    fn settled(&self) -> Option<u128> {
+        // From a stream of its own, so that reading it leaves the trial as it was.
+        let settled = self.marks.settled.as_ref()?;
+        Some(settled.locate(&mut self.key.stream("settled", settled.after as u64))[1])
+    }
+
+    fn failure(&self) -> Option<EngineError> {
+        self.learner.failure.clone()
     }
 
     fn census(&self) -> Census {
         let mut census = Census::default();
-        for (kind, &count) in self.experiment.table.kinds.iter().zip(&self.state.counts) {
+        for (kind, count) in self.roster.occupied() {
+            let kind = &self.learner.table.kinds[kind as usize];
             if kind.faulty {
                 census.corrupted += count;
-            } else if count > 0 {
+            } else {
                 census.add(kind.reading, count);
                 census.states.push((kind.packed, count));
             }
@@ -232,23 +260,19 @@ impl Simulation for Trial {
     }
 
     fn digest(&self) -> u64 {
-        crate::simulation::digest_of_counts(self.state.counts.iter().copied())
+        crate::simulation::digest_of_counts(self.roster.by_kind(self.learner.table.kinds.len()))
+    }
+
+    fn can_save(&self) -> bool {
+        self.status != Status::Failed
     }
 
     fn save(&self, out: &mut dyn Write) -> io::Result<()> {
-        snapshot::write(&self.state, out)
+        self.write(out)
     }
 
     fn restore(&mut self, input: &mut dyn Read) -> io::Result<()> {
-        let Counts { n, limit, start, .. } = &self.experiment;
-        self.state = snapshot::read(input, |state: &State| {
-            let nodes: u128 = state.counts.iter().map(|count| u128::from(*count)).sum();
-            let can_go_on = state.steps_left > 0 && state.done < *limit;
-            state.counts.len() == start.len()
-                && nodes == u128::from(*n)
-                && (can_go_on || state.status != Status::Running)
-        })?;
-        Ok(())
+        self.read(input)
     }
 }
 

@@ -2,18 +2,26 @@
 
 use rand::{Rng, RngExt};
 
+use super::roster::Roster;
 use crate::sample::hypergeometric;
 
-/// Removes one of the `total` nodes in `counts`, and returns its kind.
+/// Up to so many kinds, a pass over all is quicker than one whose end is mispredicted.
+const FEW_KINDS: usize = 16;
+
+/// Removes one of the `total` nodes in `urn`, and returns its kind.
 #[inline]
-pub(super) fn take_one(rng: &mut impl Rng, counts: &mut [u64], total: u64) -> usize {
-    let (mut place, mut kind) = (rng.random_range(0..total), 0);
-    while place >= counts[kind] {
-        place -= counts[kind];
-        kind += 1;
-    }
-    counts[kind] -= 1;
-    kind
+pub(super) fn take_one(rng: &mut impl Rng, urn: &mut Roster, total: u64) -> u32 {
+    let (node, mut so_far) = (rng.random_range(0..total), 0);
+    let is_before = |count: &&u64| {
+        so_far += **count;
+        so_far <= node
+    };
+    let place = match urn.counts.len() <= FEW_KINDS {
+        true => urn.counts.iter().filter(is_before).count(),
+        false => urn.counts.iter().take_while(is_before).count(),
+    };
+    urn.counts[place] -= 1;
+    urn.kinds[place]
 }
 
 /// Removes `draws` of the `total` nodes in `counts`, and tells `taken` how many of each kind.

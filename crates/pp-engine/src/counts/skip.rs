@@ -1,0 +1,109 @@
+//! A skip straight to the next exchange that changes a node.
+
+use super::table::{Reaction, shell};
+use super::trial::CountsTrial;
+use crate::sample::{geometric, uniform};
+
+/// The reactions among the first `places` of an adaptive trial's roster, shell by shell.
+#[derive(Default)]
+pub(super) struct Listed {
+    reactions: Vec<Reaction>,
+    places: u32,
+}
+
+impl Listed {
+    pub fn clear(&mut self) {
+        self.reactions.clear();
+        self.places = 0;
+    }
+}
+
+/// The number of ordered pairs of nodes that can react so, times the chance that they do.
+#[inline]
+pub(super) fn weight(counts: &[u64], reaction: &Reaction) -> f64 {
+    let [u, v] = reaction.pair.map(|place| place as usize);
+    // Counts are below 2⁶³, and a signed conversion is the quicker one.
+    counts[u] as i64 as f64 * (counts[v] as i64 - i64::from(u == v)) as f64 * reaction.chance
+}
+
+impl CountsTrial {
+    #[inline]
+    pub(super) fn reactions(&self) -> &[Reaction] {
+        match self.experiment.is_adaptive {
+            true => &self.listed.reactions,
+            false => &self.learner.table.reactions,
+        }
+    }
+
+    /// Lists the reactions of the kinds that have joined the roster.
+    #[inline]
+    fn list_reactions(&mut self) {
+        let kinds = &self.roster.kinds;
+        while self.experiment.is_adaptive && (self.listed.places as usize) < kinds.len() {
+            for pair in shell(self.listed.places) {
+                let changes = self.learner.changes(pair.map(|place| kinds[place as usize]));
+                self.listed.reactions.extend(Reaction::new(pair, changes));
+            }
+            self.listed.places += 1;
+        }
+    }
+
+    /// Prunes the roster, and the listed reactions with it.
+    pub(super) fn prune(&mut self) {
+        let (Listed { reactions, places }, counts) = (&mut self.listed, &self.roster.counts);
+        if counts.contains(&0) {
+            let mut kept = 0;
+            let new_places: Vec<_> = (counts[..*places as usize].iter())
+                .map(|count| (*count > 0).then(|| (kept, kept += 1).0))
+                .collect();
+            reactions.retain_mut(|reaction| {
+                let [u, v] = reaction.pair.map(|place| new_places[place as usize]);
+                u.zip(v).map(|pair| reaction.pair = pair.into()).is_some()
+            });
+            *places = kept;
+            self.roster.prune();
+        }
+    }
+
+    #[inline]
+    pub(super) fn total_weight(&mut self) -> f64 {
+        self.list_reactions();
+        self.reactions().iter().map(|reaction| weight(&self.roster.counts, reaction)).sum()
+    }
+
+    #[inline]
+    pub(super) fn pairs(&self) -> f64 {
+        self.experiment.n as i64 as f64 * (self.experiment.n as i64 - 1) as f64
+    }
+
+    pub(super) fn skip(&mut self) {
+        let total = self.total_weight();
+        if total == 0.0 && self.experiment.ends_in_silence {
+            self.steps_left = 0;
+            return;
+        }
+        let chance = total / self.pairs();
+        let idle = geometric(&mut self.rng, chance);
+        if idle >= self.experiment.limit - self.done {
+            self.done = self.experiment.limit;
+            return;
+        }
+        self.done += idle;
+        let (mut left, mut places) = (total * uniform(&mut self.rng), [0; 2]);
+        // If rounding leaves something over, the last possible reaction takes it.
+        for reaction in self.reactions() {
+            let weight = weight(&self.roster.counts, reaction);
+            if weight > 0.0 {
+                (places, left) = (reaction.pair, left - weight);
+                if left < 0.0 {
+                    break;
+                }
+            }
+        }
+        let pair = places.map(|place| {
+            self.roster.counts[place as usize] -= 1;
+            self.roster.kinds[place as usize]
+        });
+        self.meet(pair, |change| change.share);
+    }
+}
