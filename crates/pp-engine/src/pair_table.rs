@@ -1,7 +1,8 @@
 //! The inner loop for nodes of one byte: a table says what each pair of bytes becomes.
 //!
-//! The loop has no branch on what an exchange does. It logs the exchanges that move a node, and a
-//! second pass over that log keeps the counts.
+//! The loop has no branch on what an exchange does, and no address that it writes to depends on a
+//! state, since later loads would wait for it. It logs every exchange, and a second pass over that
+//! log keeps the counts.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
@@ -15,9 +16,8 @@ use crate::schedule::{CHUNK, Pair};
 const MET: u32 = 1 << 16;
 /// The pair always ends in the same way.
 const FIXED: u32 = 1 << 17;
-const MOVES: u32 = 1 << 18;
-const CHANGES_COUNTS: u32 = 1 << 19;
-const CHANGES_OUTPUTS: u32 = 1 << 20;
+const CHANGES_COUNTS: u32 = 1 << 18;
+const CHANGES_OUTPUTS: u32 = 1 << 19;
 
 /// Filled as pairs first meet. An entry depends on its pair alone, so trials may share a table.
 pub(crate) struct PairTable {
@@ -25,13 +25,56 @@ pub(crate) struct PairTable {
     entries: Box<[AtomicU32]>,
 }
 
-/// For each exchange that moved a node, from the bottom: its entry, the old bytes, its position.
-pub(crate) struct Log(Box<[u64; CHUNK]>);
+/// The exchanges that are read, or passed over, at once.
+const GROUP: usize = 8;
+
+/// Room for one run of pairs.
+pub(crate) struct Log {
+    /// For each exchange, from the bottom: the new bytes and the old ones.
+    exchanges: Box<[u32; CHUNK]>,
+    /// How often each pair of a small table met. It is all 0 between runs.
+    meetings: Vec<u16>,
+}
 
 impl Default for Log {
     fn default() -> Self {
-        Self(Box::new([0; CHUNK]))
+        Self { exchanges: Box::new([0; CHUNK]), meetings: Vec::new() }
     }
+}
+
+/// A logged exchange's bytes, before it and after.
+#[inline(always)]
+fn read(logged: u32) -> [[u8; 2]; 2] {
+    let [x, y, u, v] = logged.to_le_bytes();
+    [[u, v], [x, y]]
+}
+
+/// It is 0 unless the exchange moved a node.
+#[inline(always)]
+fn movement(logged: u32) -> u32 {
+    logged ^ logged.rotate_left(16)
+}
+
+#[inline(always)]
+fn shift(counts: &mut [u64], [from, to]: [[u8; 2]; 2], times: u64) {
+    // Out of their order, exchanges may take a count below 0 for a while.
+    for side in [0, 1] {
+        let (from, to) = (usize::from(from[side]), usize::from(to[side]));
+        counts[from] = counts[from].wrapping_sub(times);
+        counts[to] = counts[to].wrapping_add(times);
+    }
+}
+
+/// Hands over the logged exchanges, but for whole groups in which no node moved.
+#[inline(always)]
+fn for_each_busy(logged: &[u32], mut visit: impl FnMut(u32)) {
+    let (groups, rest) = logged.as_chunks::<GROUP>();
+    for &group in groups {
+        if group.iter().fold(0, |any, logged| any | movement(*logged)) != 0 {
+            group.into_iter().for_each(&mut visit);
+        }
+    }
+    rest.iter().copied().for_each(visit);
 }
 
 /// What a run of pairs did. Exchanges are numbered from 1, and 0 is for none.
@@ -53,8 +96,8 @@ impl PairTable {
     }
 
     #[inline(always)]
-    fn entry(&self, [u, v]: [u8; 2]) -> &AtomicU32 {
-        &self.entries[usize::from(u) << self.bits | usize::from(v)]
+    fn entry(&self, pair: [u8; 2]) -> &AtomicU32 {
+        &self.entries[place(pair, self.bits)]
     }
 
     /// If the pair is new, asks `fixed` for the one way in which it can end, if it has just one.
@@ -65,7 +108,6 @@ impl PairTable {
             let known = fixed().map_or(0, |(to, effect)| {
                 u32::from(u16::from_le_bytes(to))
                     | FIXED
-                    | (MOVES * u32::from(to != from))
                     | (CHANGES_COUNTS * u32::from(effect >= Effect::Counts))
                     | (CHANGES_OUTPUTS * u32::from(effect == Effect::Outputs))
             });
@@ -82,66 +124,124 @@ impl PairTable {
         pairs: &[Pair],
         log: &mut Log,
         counts: &mut [u64],
-        mut reaches: impl FnMut([u8; 2], [u8; 2]) -> bool,
+        reaches: Option<impl FnMut([u8; 2], [u8; 2]) -> bool>,
     ) -> Ran {
-        let (exchanges, moves) = match nodes.len() > PREFETCH_ABOVE {
-            true => self.run_fixed::<true>(nodes, pairs, log),
-            false => self.run_fixed::<false>(nodes, pairs, log),
+        let is_fixed = |pair: &Pair| {
+            self.entry(pair.map(|node| nodes[node as usize].load(Relaxed))).load(Relaxed) & FIXED
+                > 0
         };
-        let mut ran = Ran { exchanges, moves, ..Ran::default() };
-        let read = |logged: u64| {
-            let [x, y, _, _, u, v, ..] = logged.to_le_bytes();
-            ((logged >> 48) as usize, [u, v], [x, y])
-        };
-        for (place, &logged) in log.0[..moves].iter().enumerate() {
-            let (position, from, to) = read(logged);
-            for side in [0, 1] {
-                counts[usize::from(from[side])] -= 1;
-                counts[usize::from(to[side])] += 1;
-            }
-            if reaches(from, to) {
-                // The loop ran past the end: take the later moves back, the latest first.
-                for (position, from, _) in log.0[place + 1..moves].iter().copied().map(read).rev() {
-                    for (node, byte) in pairs[position].into_iter().zip(from) {
-                        nodes[node as usize].store(byte, Relaxed);
-                    }
-                }
-                ran = Ran { exchanges: position + 1, reached: true, moves: place + 1, ..ran };
-                break;
-            }
+        // Where most pairs draw coins, most runs are empty.
+        match pairs.first().is_some_and(is_fixed) {
+            true => self.run_some(nodes, pairs, log, counts, reaches),
+            false => Ran::default(),
         }
-        let last_with = |flag: u32| {
-            let found = log.0[..ran.moves].iter().rfind(|logged| **logged as u32 & flag != 0);
-            found.map_or(0, |logged| read(*logged).0 + 1)
-        };
-        Ran { last_change: last_with(CHANGES_COUNTS), settled: last_with(CHANGES_OUTPUTS), ..ran }
     }
 
-    /// Returns how many exchanges it ran, and how many it logged.
-    #[inline(always)]
-    fn run_fixed<const IS_FAR: bool>(
+    fn run_some(
         &self,
         nodes: &[AtomicU8],
         pairs: &[Pair],
         log: &mut Log,
-    ) -> (usize, usize) {
-        let (entries, bits, log, mut moves) = (&*self.entries, self.bits, &mut *log.0, 0);
-        for (position, pair) in pairs.iter().enumerate() {
-            if let Some(ahead) = pairs.get(position + LOOKAHEAD).filter(|_| IS_FAR) {
-                ahead.iter().for_each(|&node| prefetch(nodes, node as usize));
+        counts: &mut [u64],
+        reaches: Option<impl FnMut([u8; 2], [u8; 2]) -> bool>,
+    ) -> Ran {
+        let (exchanges, flags) = match nodes.len() > PREFETCH_ABOVE / 2 {
+            true => self.run_fixed::<true>(nodes, pairs, &mut log.exchanges),
+            false => self.run_fixed::<false>(nodes, pairs, &mut log.exchanges),
+        };
+        let (mut logged, mut reached) = (&log.exchanges[..exchanges], false);
+        if let Some(mut reaches) = reaches
+            && let Some(last) = logged.iter().position(|&logged| {
+                let [from, to] = read(logged);
+                movement(logged) != 0 && reaches(from, to)
+            })
+        {
+            // The loop ran past the end: take the later exchanges back, the latest first.
+            for (pair, &logged) in pairs.iter().zip(logged).skip(last + 1).rev() {
+                for (&node, byte) in pair.iter().zip(read(logged)[0]) {
+                    nodes[node as usize].store(byte, Relaxed);
+                }
             }
-            let (first, second) = (&nodes[pair[0] as usize], &nodes[pair[1] as usize]);
-            let (u, v) = (u64::from(first.load(Relaxed)), u64::from(second.load(Relaxed)));
-            let entry = entries[(u << bits | v) as usize].load(Relaxed);
-            if entry & FIXED == 0 {
-                return (position, moves);
-            }
-            first.store(entry as u8, Relaxed);
-            second.store((entry >> 8) as u8, Relaxed);
-            // Always written, and kept only if it moved a node.
-            log[moves % CHUNK] = u64::from(entry) | u << 32 | v << 40 | (position as u64) << 48;
-            moves += usize::from(entry & MOVES != 0);
+            (logged, reached) = (&logged[..=last], true);
         }
-        (pairs.len(), moves)
+        self.count(logged, &mut log.meetings, counts);
+        let last_with = |flag: u32| {
+            let has_flag =
+                |&it: &u32| movement(it) != 0 && self.entry(read(it)[0]).load(Relaxed) & flag != 0;
+            let found = if flags & flag == 0 { None } else { logged.iter().rposition(has_flag) };
+            found.map_or(0, |position| position + 1)
+        };
+        Ran {
+            exchanges: logged.len(),
+            reached,
+            moves: logged.iter().map(|it| u32::from(movement(*it) != 0)).sum::<u32>() as usize,
+            last_change: last_with(CHANGES_COUNTS),
+            settled: last_with(CHANGES_OUTPUTS),
+        }
     }
+
+    /// Applies logged exchanges to the counts.
+    #[inline(always)]
+    fn count(&self, logged: &[u32], meetings: &mut Vec<u16>, counts: &mut [u64]) {
+        if logged.len() < self.entries.len() {
+            return for_each_busy(logged, |logged| shift(counts, read(logged), 1));
+        }
+        // One addition an exchange in place of four, and then four for each pair.
+        meetings.resize(self.entries.len(), 0);
+        let (meetings, bits) = (&mut meetings[..], self.bits);
+        for_each_busy(logged, |logged| meetings[place(read(logged)[0], bits)] += 1);
+        for (place, times) in meetings.iter_mut().enumerate().filter(|(_, times)| **times > 0) {
+            let from = [place >> bits, place % (1 << bits)].map(|byte| byte as u8);
+            let to = (self.entries[place].load(Relaxed) as u16).to_le_bytes();
+            shift(counts, [from, to], std::mem::take(times).into());
+        }
+    }
+
+    /// Returns how many exchanges it ran, and the flags that any of them had.
+    #[inline(never)]
+    fn run_fixed<const IS_FAR: bool>(
+        &self,
+        nodes: &[AtomicU8],
+        pairs: &[Pair],
+        log: &mut [u32; CHUNK],
+    ) -> (usize, u32) {
+        const UNROLL: usize = 4;
+        // A product is quicker than a shift by a variable, if the compiler cannot tell it is one.
+        let (entries, row, mut flags) = (&*self.entries, self.entries.len() >> self.bits, 0);
+        let mut exchange = |pair: Pair, logged: &mut u32| {
+            let (first, second) = (&nodes[pair[0] as usize], &nodes[pair[1] as usize]);
+            let (u, v) = (first.load(Relaxed), second.load(Relaxed));
+            let entry = entries[usize::from(u) * row + usize::from(v)].load(Relaxed);
+            if entry & FIXED != 0 {
+                first.store(entry as u8, Relaxed);
+                second.store((entry >> 8) as u8, Relaxed);
+                *logged = entry & 0xFFFF | u32::from(u) << 16 | u32::from(v) << 24;
+                flags |= entry;
+            }
+            entry & FIXED != 0
+        };
+        let mut position = 0;
+        let groups = pairs.as_chunks::<UNROLL>().0.iter().zip(log.as_chunks_mut::<UNROLL>().0);
+        // A group's pairs are read before any of its nodes is written, so no read waits for that.
+        for (&group, logged) in groups {
+            if IS_FAR && let Some(ahead) = pairs[position..].get(LOOKAHEAD..LOOKAHEAD + UNROLL) {
+                ahead.as_flattened().iter().for_each(|&node| prefetch(nodes, node as usize));
+            }
+            for offset in 0..UNROLL {
+                if !exchange(group[offset], &mut logged[offset]) {
+                    return (position + offset, flags);
+                }
+            }
+            position += UNROLL;
+        }
+        while position < pairs.len() && exchange(pairs[position], &mut log[position]) {
+            position += 1;
+        }
+        (position, flags)
+    }
+}
+
+#[inline(always)]
+fn place([u, v]: [u8; 2], bits: u32) -> usize {
+    usize::from(u) << bits | usize::from(v)
 }

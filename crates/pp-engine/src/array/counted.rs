@@ -108,13 +108,13 @@ impl<P: Protocol> Counted<P> {
         let mut position = 0;
         loop {
             let (rest, counts) = (&pairs[position..], &mut ledger.listed);
-            let ran = match &mut ledger.watch {
-                None => table.run(bytes, rest, log, counts, |_, _| false),
-                Some(watch) => table.run(bytes, rest, log, counts, |from, to| {
+            let reaches = ledger.watch.as_mut().map(|watch| {
+                |from: [u8; 2], to: [u8; 2]| {
                     let [from, to] = [from, to].map(|it| it.map(|it| tally(watch, it.into())));
                     watch.shift(from, to)
-                }),
-            };
+                }
+            });
+            let ran = table.run(bytes, rest, log, counts, reaches);
             for (at, effect) in [(ran.last_change, Effect::Counts), (ran.settled, Effect::Outputs)]
             {
                 if at > 0 {

@@ -19,6 +19,19 @@ const EPOCHS_PER_CHOICE: u64 = 4;
 /// A lazy table drops its empty kinds once it has more than this, and four for each occupied one.
 const ROOMY: usize = 256;
 
+/// What stream 2's choice remembers.
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
+pub(super) struct History {
+    /// The exchanges at the last choice.
+    pub chosen_at: u128,
+    /// The exchanges since then that drew coins on an array.
+    pub tosses: u64,
+    /// Their share in the latest stretch on an array.
+    tossing: f64,
+    /// The modelled work since the reactions were last listed.
+    credit: f64,
+}
+
 impl CountsTrial {
     /// Ends the trial if it is over, and else picks the mode of the next steps.
     pub(super) fn choose(&mut self) {
@@ -53,26 +66,31 @@ impl CountsTrial {
     fn choose_adaptively(&mut self) -> bool {
         let shape = Shape { n: self.experiment.n, occupied: self.roster.occupied().count() };
         self.drop_empty_kinds(shape.occupied);
-        let elapsed = (self.done - std::mem::replace(&mut self.chosen_at, self.done)) as f64;
+        let history = &mut self.history;
+        let elapsed = (self.done - std::mem::replace(&mut history.chosen_at, self.done)) as f64;
+        if self.mode == Mode::Array {
+            history.tossing = std::mem::take(&mut history.tosses) as f64 / (elapsed + 1.0);
+        }
         let seen_busy = (std::mem::take(&mut self.marks.changes) as f64 + 1.0) / (elapsed + 1.0);
         let searched = self.watch.as_mut().and_then(|watch| {
             let is_near = watch.may_hold_within(shape.epoch(Pairing::ByKind).0);
             is_near.then_some(if watch.is_bounded() { 0.0 } else { seen_busy })
         });
-        let (mut mode, cost) = shape.cheapest_busy(self.learner.table.kinds.len(), searched);
+        let (mut mode, cost) =
+            shape.cheapest_busy(self.learner.table.kinds.len(), history.tossing, searched);
 
         // Skips need all pairs of occupied kinds. Those are listed only when few exchanges have
         // changed a count, and when the work since the last listing has paid for one.
-        self.credit += elapsed * cost;
+        history.credit += elapsed * cost;
         let per_pair = if self.learner.table.rules.is_some() { 64.0 } else { 8.0 };
-        let has_paid = self.credit >= per_pair * (shape.occupied as f64).powi(2);
+        let has_paid = history.credit >= per_pair * (shape.occupied as f64).powi(2);
         let is_fresh = elapsed == 0.0;
         let is_due = self.mode == Mode::Skip
             || (has_paid && seen_busy * SKIP[0] < cost)
             || (is_fresh && shape.occupied <= 16);
         let is_silent = if is_due {
             self.prune();
-            self.credit = 0.0;
+            self.history.credit = 0.0;
             let total = self.total_weight();
             if total / self.pairs() * (SKIP[0] + SKIP[1] * self.reactions().len() as f64) < cost {
                 mode = Mode::Skip;

@@ -10,6 +10,8 @@ use super::trial::Mode;
 
 /// A skip, and each reaction that it weighs.
 pub(super) const SKIP: [f64; 2] = [45.0, 2.0];
+/// An exchange on an array that draws coins.
+const TOSS: f64 = 25.0;
 /// A hypergeometric draw.
 const DRAW: f64 = 90.0;
 /// An exchange of a batch that is paired by node.
@@ -74,9 +76,9 @@ impl Shape {
 
     /// The cheapest mode that runs every exchange, and its cost for each.
     ///
-    /// `kinds` is how many are known. `searched` is `None` if no condition is near, and else the
-    /// share of exchanges that must be put in order for it.
-    pub fn cheapest_busy(self, kinds: usize, searched: Option<f64>) -> (Mode, f64) {
+    /// `kinds` is how many are known, and `tossing` the share of exchanges that draw coins.
+    /// `searched` is `None` if no condition is near, and else the share to put in order for it.
+    pub fn cheapest_busy(self, kinds: usize, tossing: f64, searched: Option<f64>) -> (Mode, f64) {
         let in_batches = |pairing| {
             let ((length, cost), (once, each)) = (self.epoch(pairing), self.batch(pairing));
             let cost = searched.map_or(cost / length as f64, |share| {
@@ -89,7 +91,7 @@ impl Shape {
             n if n <= MOST_NODES => 6.0,
             _ => f64::INFINITY,
         };
-        let on_array = in_memory + if kinds <= 256 { 4.0 } else { 12.0 };
+        let on_array = in_memory + TOSS * tossing + if kinds <= 256 { 4.0 } else { 15.0 };
         least([(Mode::Array, on_array), in_batches(Pairing::ByKind), in_batches(Pairing::ByNode)])
     }
 }

@@ -186,7 +186,7 @@ impl Counts {
     pub fn cost_per_exchange(&self) -> f64 {
         let (n, kinds) = (self.n, self.table.kinds.len());
         match self.is_adaptive {
-            true => cost::Shape { n, occupied: kinds }.cheapest_busy(kinds, None).1,
+            true => cost::Shape { n, occupied: kinds }.cheapest_busy(kinds, 0.0, None).1,
             false => cost::cheapest_plain(&self.table, n, kinds, 1.0).1,
         }
     }

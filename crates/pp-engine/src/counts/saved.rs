@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
+use super::choice::History;
 use super::moment::{Marks, Moment};
 use super::stretch::{MOST_NODES, bits_for};
 use super::table::{Learner, Table};
@@ -36,8 +37,7 @@ struct Adaptive {
     kinds: Option<Vec<(u128, bool)>>,
     roster: Vec<u32>,
     changes: u64,
-    chosen_at: u128,
-    credit: f64,
+    history: History,
     on_array: u64,
     has_array: bool,
 }
@@ -58,8 +58,7 @@ impl CountsTrial {
                 .then(|| table.kinds.iter().map(|kind| (kind.packed, kind.faulty)).collect()),
             roster: self.roster.kinds.clone(),
             changes: self.marks.changes,
-            chosen_at: self.chosen_at,
-            credit: self.credit,
+            history: self.history,
             on_array: self.on_array,
             has_array: self.array.is_some(),
         });
@@ -93,8 +92,9 @@ impl CountsTrial {
                 experiment.is_adaptive
                     && it.kinds.is_some() == is_lazy
                     && it.roster.iter().all(|kind| (*kind as usize) < kinds)
-                    && (it.chosen_at <= saved.done || saved.status == Status::Ended)
-                    && u128::from(it.on_array.max(it.changes)) <= saved.done.max(it.chosen_at)
+                    && (it.history.chosen_at <= saved.done || saved.status == Status::Ended)
+                    && u128::from(it.on_array.max(it.changes))
+                        <= saved.done.max(it.history.chosen_at)
                     && (saved.mode == Mode::Array || !it.has_array)
                     && (saved.mode != Mode::Array || experiment.n <= MOST_NODES)
             }
@@ -119,8 +119,8 @@ impl CountsTrial {
             if let Some((rules, kinds)) = self.experiment.table.rules.as_ref().zip(saved.kinds) {
                 self.learner = Learner::new(Arc::new(Table::lazy(rules, kinds)));
             }
-            (self.marks.changes, self.chosen_at) = (saved.changes, saved.chosen_at);
-            (self.credit, self.on_array) = (saved.credit, saved.on_array);
+            (self.marks.changes, self.history) = (saved.changes, saved.history);
+            self.on_array = saved.on_array;
             (roster, has_array) = (saved.roster, saved.has_array);
         }
         self.roster = roster.into_iter().map(|kind| (kind, counts[kind as usize])).collect();

@@ -91,13 +91,13 @@ impl CountsTrial {
             return 0;
         };
         let (counts, kinds) = (&mut self.roster.counts, &self.learner.table);
-        let ran = match &mut self.watch {
-            None => table.run(bytes, pairs, log, counts, |_, _| false),
-            Some(watch) => table.run(bytes, pairs, log, counts, |from, to| {
+        let reaches = self.watch.as_mut().map(|watch| {
+            |from: [u8; 2], to: [u8; 2]| {
                 let [from, to] = [from, to].map(|it| it.map(|it| tally(watch, kinds, it.into())));
                 watch.shift(from, to)
-            }),
-        };
+            }
+        });
+        let ran = table.run(bytes, pairs, log, counts, reaches);
         for (at, effect) in [(ran.settled, Effect::Outputs), (ran.last_change, Effect::Counts)] {
             if at > 0 {
                 self.marks.note_one(self.done + at as u128, effect);
@@ -127,6 +127,7 @@ impl CountsTrial {
             table.learn(bytes(from), || is_fixed.then_some((bytes(to), effect)));
         }
         self.count_off(1);
+        self.history.tosses += u64::from(!is_fixed);
         if let Some((to, effect)) = change {
             for side in [0, 1] {
                 stretch.cells.set(pair[side], to[side].into());

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Counts;
 use super::batch::{Batch, Pairing};
+use super::choice::History;
 use super::cost::{SKIP, Shape};
 use super::moment::{Marks, Moment};
 use super::roster::Roster;
@@ -58,10 +59,7 @@ pub struct CountsTrial {
     pub(super) mode: Mode,
     /// Until the next choice. On an array a step is one exchange.
     pub(super) steps_left: u64,
-    /// The exchanges at the last choice.
-    pub(super) chosen_at: u128,
-    /// The modelled work since the reactions were last listed.
-    pub(super) credit: f64,
+    pub(super) history: History,
     /// The exchanges run on arrays, which number the schedule's pairs and the coins.
     pub(super) on_array: u64,
     pub(super) array: Option<Stretch>,
@@ -97,8 +95,7 @@ impl CountsTrial {
             watch: None,
             mode: Mode::Single,
             steps_left: 0,
-            chosen_at: 0,
-            credit: 0.0,
+            history: History::default(),
             on_array: 0,
             array: None,
             schedule: None,

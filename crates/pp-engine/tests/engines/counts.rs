@@ -13,7 +13,7 @@ fn counts(text: &str, nodes: [u64; 2]) -> Counts {
 }
 
 /// The two-sample test of Kolmogorov and Smirnov. It raises a false alarm once in 10⁶.
-fn are_alike(mut x: Vec<u128>, mut y: Vec<u128>) -> bool {
+pub fn are_alike(mut x: Vec<u128>, mut y: Vec<u128>) -> bool {
     x.sort_unstable();
     y.sort_unstable();
     let below =
