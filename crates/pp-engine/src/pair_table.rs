@@ -5,28 +5,31 @@
 //! log keeps the counts.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU32};
+use std::sync::atomic::{AtomicU8, AtomicU64};
 
 use crate::array::kernel::{LOOKAHEAD, PREFETCH_ABOVE};
 use crate::effect::Effect;
 use crate::memory::prefetch;
 use crate::schedule::{CHUNK, Pair};
 
-// An entry has the two new bytes, and these flags above them. It is 0 until the pair has met.
-const MET: u32 = 1 << 16;
+// An entry is the exchange as it is logged, and these flags. It is 0 until the pair has met.
+const MET: u64 = 1 << 32;
 /// The pair always ends in the same way.
-const FIXED: u32 = 1 << 17;
-const CHANGES_COUNTS: u32 = 1 << 18;
-const CHANGES_OUTPUTS: u32 = 1 << 19;
+const FIXED: u64 = 1 << 63;
+const CHANGES_COUNTS: u64 = 1 << 33;
+const CHANGES_OUTPUTS: u64 = 1 << 34;
 
 /// Filled as pairs first meet. An entry depends on its pair alone, so trials may share a table.
 pub(crate) struct PairTable {
     bits: u32,
-    entries: Box<[AtomicU32]>,
+    entries: Box<[AtomicU64]>,
 }
 
 /// The exchanges that are read, or passed over, at once.
 const GROUP: usize = 8;
+
+/// Up to so many values of a byte, comparing with each is quicker than counting in memory.
+const FEW_VALUES: usize = 8;
 
 /// Room for one run of pairs.
 pub(crate) struct Log {
@@ -77,6 +80,36 @@ fn for_each_busy(logged: &[u32], mut visit: impl FnMut(u32)) {
     rest.iter().copied().for_each(visit);
 }
 
+/// Applies logged exchanges whose bytes are all below [`FEW_VALUES`], by vector comparisons.
+fn count_few(logged: &[u32], counts: &mut [u64]) {
+    let (rows, rest) = logged.as_chunks::<4>();
+    rest.iter().for_each(|logged| shift(counts, read(*logged), 1));
+    // In memory's order: +1 for a new byte, and −1 for an old one.
+    let signs =
+        u32::from_le_bytes([1, 1, 255, 255]).to_ne_bytes().map(|sign| i64::from(sign as i8));
+    // A lane's count has one byte.
+    for rows in bytemuck::cast_slice(rows).chunks(255) {
+        for (count, lanes) in counts.iter_mut().zip(count_by_lane(rows)) {
+            let net = (0..16).map(|lane| signs[lane % 4] * i64::from(lanes[lane])).sum();
+            *count = count.wrapping_add_signed(net);
+        }
+    }
+}
+
+/// How often each value is in each lane of the rows.
+#[inline(never)]
+fn count_by_lane(rows: &[[u8; 16]]) -> [[u8; 16]; FEW_VALUES] {
+    let mut found = [[0u8; 16]; FEW_VALUES];
+    for row in rows {
+        for (value, found) in found.iter_mut().enumerate() {
+            for lane in 0..16 {
+                found[lane] = found[lane].wrapping_add(u8::from(row[lane] == value as u8));
+            }
+        }
+    }
+    found
+}
+
 /// What a run of pairs did. Exchanges are numbered from 1, and 0 is for none.
 #[derive(Default)]
 pub(crate) struct Ran {
@@ -92,11 +125,11 @@ pub(crate) struct Ran {
 impl PairTable {
     /// A table for bytes of so many `bits`.
     pub fn new(bits: u32) -> Self {
-        Self { bits, entries: (0..1 << (2 * bits)).map(|_| AtomicU32::new(0)).collect() }
+        Self { bits, entries: (0..1 << (2 * bits)).map(|_| AtomicU64::new(0)).collect() }
     }
 
     #[inline(always)]
-    fn entry(&self, pair: [u8; 2]) -> &AtomicU32 {
+    fn entry(&self, pair: [u8; 2]) -> &AtomicU64 {
         &self.entries[place(pair, self.bits)]
     }
 
@@ -106,10 +139,10 @@ impl PairTable {
         let entry = self.entry(from);
         if entry.load(Relaxed) == 0 {
             let known = fixed().map_or(0, |(to, effect)| {
-                u32::from(u16::from_le_bytes(to))
+                u64::from(u32::from_le_bytes([to[0], to[1], from[0], from[1]]))
                     | FIXED
-                    | (CHANGES_COUNTS * u32::from(effect >= Effect::Counts))
-                    | (CHANGES_OUTPUTS * u32::from(effect == Effect::Outputs))
+                    | (CHANGES_COUNTS * u64::from(effect >= Effect::Counts))
+                    | (CHANGES_OUTPUTS * u64::from(effect == Effect::Outputs))
             });
             entry.store(MET | known, Relaxed);
         }
@@ -126,25 +159,13 @@ impl PairTable {
         counts: &mut [u64],
         reaches: Option<impl FnMut([u8; 2], [u8; 2]) -> bool>,
     ) -> Ran {
-        let is_fixed = |pair: &Pair| {
-            self.entry(pair.map(|node| nodes[node as usize].load(Relaxed))).load(Relaxed) & FIXED
-                > 0
-        };
+        let byte = |node: u32| nodes[node as usize].load(Relaxed);
+        let is_fixed =
+            |pair: &Pair| self.entry([byte(pair[0]), byte(pair[1])]).load(Relaxed) & FIXED > 0;
         // Where most pairs draw coins, most runs are empty.
-        match pairs.first().is_some_and(is_fixed) {
-            true => self.run_some(nodes, pairs, log, counts, reaches),
-            false => Ran::default(),
+        if !pairs.first().is_some_and(is_fixed) {
+            return Ran::default();
         }
-    }
-
-    fn run_some(
-        &self,
-        nodes: &[AtomicU8],
-        pairs: &[Pair],
-        log: &mut Log,
-        counts: &mut [u64],
-        reaches: Option<impl FnMut([u8; 2], [u8; 2]) -> bool>,
-    ) -> Ran {
         let (exchanges, flags) = match nodes.len() > PREFETCH_ABOVE / 2 {
             true => self.run_fixed::<true>(nodes, pairs, &mut log.exchanges),
             false => self.run_fixed::<false>(nodes, pairs, &mut log.exchanges),
@@ -164,8 +185,10 @@ impl PairTable {
             }
             (logged, reached) = (&logged[..=last], true);
         }
-        self.count(logged, &mut log.meetings, counts);
-        let last_with = |flag: u32| {
+        if flags & CHANGES_COUNTS != 0 {
+            self.count(logged, &mut log.meetings, counts);
+        }
+        let last_with = |flag: u64| {
             let has_flag =
                 |&it: &u32| movement(it) != 0 && self.entry(read(it)[0]).load(Relaxed) & flag != 0;
             let found = if flags & flag == 0 { None } else { logged.iter().rposition(has_flag) };
@@ -185,15 +208,15 @@ impl PairTable {
     fn count(&self, logged: &[u32], meetings: &mut Vec<u16>, counts: &mut [u64]) {
         if logged.len() < self.entries.len() {
             return for_each_busy(logged, |logged| shift(counts, read(logged), 1));
+        } else if 1 << self.bits <= FEW_VALUES {
+            return count_few(logged, counts);
         }
         // One addition an exchange in place of four, and then four for each pair.
         meetings.resize(self.entries.len(), 0);
         let (meetings, bits) = (&mut meetings[..], self.bits);
         for_each_busy(logged, |logged| meetings[place(read(logged)[0], bits)] += 1);
-        for (place, times) in meetings.iter_mut().enumerate().filter(|(_, times)| **times > 0) {
-            let from = [place >> bits, place % (1 << bits)].map(|byte| byte as u8);
-            let to = (self.entries[place].load(Relaxed) as u16).to_le_bytes();
-            shift(counts, [from, to], std::mem::take(times).into());
+        for (entry, times) in self.entries.iter().zip(meetings).filter(|(_, times)| **times > 0) {
+            shift(counts, read(entry.load(Relaxed) as u32), std::mem::take(times).into());
         }
     }
 
@@ -204,7 +227,7 @@ impl PairTable {
         nodes: &[AtomicU8],
         pairs: &[Pair],
         log: &mut [u32; CHUNK],
-    ) -> (usize, u32) {
+    ) -> (usize, u64) {
         const UNROLL: usize = 4;
         // A product is quicker than a shift by a variable, if the compiler cannot tell it is one.
         let (entries, row, mut flags) = (&*self.entries, self.entries.len() >> self.bits, 0);
@@ -215,7 +238,7 @@ impl PairTable {
             if entry & FIXED != 0 {
                 first.store(entry as u8, Relaxed);
                 second.store((entry >> 8) as u8, Relaxed);
-                *logged = entry & 0xFFFF | u32::from(u) << 16 | u32::from(v) << 24;
+                *logged = entry as u32;
                 flags |= entry;
             }
             entry & FIXED != 0

@@ -59,7 +59,11 @@ pub(super) fn read<P: Protocol>(
     for node in 0..nodes.count() {
         let mut word = [0; 16];
         input.read_exact(&mut word[..bytes as usize])?;
-        nodes.set(node, unpack(protocol, u128::from_le_bytes(word)));
+        let word = u128::from_le_bytes(word);
+        if word >> 1 >> protocol.state_bits() != 0 {
+            return Err(crate::snapshot::foreign());
+        }
+        nodes.set(node, unpack(protocol, word));
     }
     Ok((marks, (version == 2).then_some(u64::from_le_bytes(settled))))
 }

@@ -86,11 +86,15 @@ impl<P: Protocol> Counted<P> {
         pairs: &[Pair],
         mut run: impl FnMut(u64, usize) -> Option<Move>,
     ) -> usize {
-        let reached = (0..pairs.len()).position(|position| {
+        for position in 0..pairs.len() {
             let index = first + position as u64;
-            run(index, position).is_some_and(|moved| self.ledger.record(index + 1, moved))
-        });
-        reached.map_or(pairs.len(), |position| position + 1)
+            if let Some(moved) = run(index, position)
+                && self.ledger.record(index + 1, moved)
+            {
+                return position + 1;
+            }
+        }
+        pairs.len()
     }
 
     /// The same for nodes of one byte.
@@ -126,7 +130,7 @@ impl<P: Protocol> Counted<P> {
 
             // The pair is new to the table, or its end is not fixed.
             look_ahead(cells, bytes.len() as u32, pairs, position);
-            let from = pair.map(|node| cells.get(node));
+            let from = [cells.get(pair[0]), cells.get(pair[1])];
             let moved = exchange(cells, rules, first + position as u64, pair);
             table.learn(from.map(|word| word as u8), || {
                 let moved = moved.unwrap_or(Move { from, to: from });
@@ -161,9 +165,10 @@ pub(crate) fn look_ahead(cells: &Cells, n: u32, pairs: &[Pair], position: usize)
 #[inline(always)]
 fn exchange<P: Protocol>(cells: &Cells, rules: &Rules<P>, index: u64, pair: Pair) -> Option<Move> {
     let from = [cells.get(pair[0]), cells.get(pair[1])];
-    let mut slots = from.map(|word| unpack(&*rules.protocol, word));
+    let protocol = &*rules.protocol;
+    let mut slots = [unpack(protocol, from[0]), unpack(protocol, from[1])];
     rules.exchange(index, pair, &mut slots);
-    let to = slots.map(|slot| pack(&*rules.protocol, &slot));
+    let to = [pack(protocol, &slots[0]), pack(protocol, &slots[1])];
     (from != to).then(|| {
         pair.into_iter().zip(to).for_each(|(node, word)| cells.set(node, word));
         Move { from, to }

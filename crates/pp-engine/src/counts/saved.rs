@@ -99,10 +99,12 @@ impl CountsTrial {
                     && (saved.mode != Mode::Array || experiment.n <= MOST_NODES)
             }
         };
+        // Silence was dated back to a change, which may lie inside its batch.
+        let end = if saved.status == Status::Ended { u128::MAX } else { saved.done };
         let can_go_on = saved.steps_left > 0 && saved.done < experiment.limit;
         fits_stream
             && saved.counts.iter().map(|it| u128::from(*it)).sum::<u128>() == experiment.n.into()
-            && saved.settled.iter().chain([&saved.last_change]).all(|it| it.is_sound(saved.done))
+            && saved.settled.iter().chain([&saved.last_change]).all(|it| it.is_sound(end))
             && (can_go_on || saved.status != Status::Running)
     }
 

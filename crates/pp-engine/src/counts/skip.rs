@@ -53,9 +53,11 @@ impl CountsTrial {
         let (Listed { reactions, places }, counts) = (&mut self.listed, &self.roster.counts);
         if counts.contains(&0) {
             let mut kept = 0;
-            let new_places: Vec<_> = (counts[..*places as usize].iter())
-                .map(|count| (*count > 0).then(|| (kept, kept += 1).0))
-                .collect();
+            let renumber = |count: &u64| {
+                kept += u32::from(*count > 0);
+                (*count > 0).then(|| kept - 1)
+            };
+            let new_places: Vec<_> = counts[..*places as usize].iter().map(renumber).collect();
             reactions.retain_mut(|reaction| {
                 let [u, v] = reaction.pair.map(|place| new_places[place as usize]);
                 u.zip(v).map(|pair| reaction.pair = pair.into()).is_some()

@@ -166,8 +166,10 @@ fn lazy_trials_do_not_depend_on_the_numbers_of_states_and_ask_once_for_a_pair() 
             assert!(asked.lock().unwrap().insert([u, v]));
             let mut values = values.lock().unwrap();
             averaging(u128::MAX)(values[u as usize], values[v as usize]).map(|value| {
-                let place = values.iter().position(|it| *it == value);
-                place.unwrap_or_else(|| (values.len(), values.push(value)).0) as u128
+                if !values.contains(&value) {
+                    values.push(value);
+                }
+                values.iter().position(|it| *it == value).unwrap() as u128
             })
         });
         let experiment = Counts::lazy(&rules, [(0, 20), (1, 13)], []).unwrap();

@@ -43,12 +43,12 @@ fn cases() -> impl Iterator<Item = Case> {
 }
 
 impl Case {
-    fn groups(&self) -> (Vec<(u16, u64)>, [(u16, u64); 1]) {
-        ((0..).zip(self.honest.clone()).collect(), [(1, self.stubborn)])
+    fn groups(&self) -> [Vec<(u16, u64)>; 2] {
+        [(0..).zip(self.honest.clone()).collect(), vec![(1, self.stubborn)]]
     }
 
     fn counts(&self) -> Counts {
-        let (honest, stubborn) = self.groups();
+        let [honest, stubborn] = self.groups();
         self.finish(Counts::with_stubborn(&self.rules, honest, stubborn).unwrap())
     }
 
@@ -106,7 +106,7 @@ fn stream_2_matches_the_chain_in_every_mode_and_across_switches() {
 #[test]
 fn the_array_engines_match_the_chain() {
     for case in cases() {
-        let (chain, (honest, stubborn)) = (case.solve(), case.groups());
+        let (chain, [honest, stubborn]) = (case.solve(), case.groups());
         let experiment = Experiment::with_stubborn(case.rules.clone(), honest, stubborn).unwrap();
         let experiment = case.until().into_iter().fold(experiment.limit(LIMIT), Experiment::until);
         // With so few nodes `blocks` runs as `serial` does.
