@@ -25,7 +25,6 @@ pub use lazy::{LazyRules, RuleError};
 pub use trial::CountsTrial;
 
 use crate::array::cells::word_bytes;
-use crate::effect::Effect;
 use crate::experiment::{check_size, corrupted_inputs};
 use crate::pair_table::PairTable;
 use crate::{EngineError, Until};
@@ -201,21 +200,22 @@ impl Counts {
         if may_use_array { self.n * word_bytes(bits) as u64 } else { 0 }
     }
 
-    /// Whether it is plain that no trial can fall silent. A false answer promises nothing.
+    /// Whether it is plain that some rule can always fire. A false answer promises nothing.
+    ///
+    /// An [`adaptive`](Self::adaptive) experiment has dropped the rules that only swap two states,
+    /// so ask that one whether trials, on any engine, can fall silent.
     pub fn never_ends(&self) -> bool {
         let (table, kinds) = (&self.table, self.table.kinds.len());
         let reacts =
-            |[u, v]: [u32; 2]| table.changes_counts([u, v]) || table.changes_counts([v, u]);
+            |[u, v]: [u32; 2]| !(table.known([u, v]).is_empty() && table.known([v, u]).is_empty());
         let pairs = || table.reactions.iter().map(|reaction| reaction.pair);
         let start = self.start.by_kind(kinds);
-        let can_fire = |[u, v]: [u32; 2]| {
-            start[u as usize] > 0 && start[v as usize] > u64::from(u == v) && reacts([u, v])
-        };
+        let is_present =
+            |[u, v]: [u32; 2]| start[u as usize] > 0 && start[v as usize] > u64::from(u == v);
         let is_crowded = self.n > kinds as u64 && (0..kinds as u32).all(|kind| reacts([kind; 2]));
-        // Two nodes that have just changed a count can always change one again.
+        // Two nodes that have just changed can always change again.
         let mut changes = pairs().flat_map(|pair| table.known(pair));
-        let is_restless = pairs().any(can_fire)
-            && changes.all(|change| change.effect == Effect::Nothing || reacts(change.to));
+        let is_restless = pairs().any(is_present) && changes.all(|change| reacts(change.to));
         !self.ends_in_silence || is_crowded || is_restless
     }
 

@@ -119,7 +119,6 @@ fn swaps_do_not_keep_counts_from_silence() {
     let rules = swapping(3, "");
     let plain = Counts::with_stubborn(&rules, [(0, 50), (1, 50)], []).unwrap();
     for experiment in [plain.clone(), plain.adaptive()] {
-        assert!(!experiment.never_ends());
         let end = ending(&mut experiment.start(TrialKey::new(1, "swaps", 0)));
         let middle = ["2", "1"].map(|name| (rules.state(name).unwrap().into(), 50));
         assert_eq!((end.status, &end.census.states[..]), (Status::Ended, &middle[..]));

@@ -126,4 +126,5 @@ fn rules_that_cannot_fall_silent_are_known() {
     assert!(counts("A + B -> C + D\nC + D -> A + B", [5, 5]).never_ends());
     assert!(!counts("A + B -> C + D\nC + D -> A + B", [5, 0]).never_ends());
     assert!(!counts(MAJORITY, [5, 5]).never_ends());
+    assert!(!counts("A + B -> B + A", [5, 5]).adaptive().never_ends());
 }
