@@ -29,7 +29,7 @@ pub struct Experiment<P: Protocol> {
     pub(crate) groups: Vec<(Slot<P::State>, u32)>,
     pub(crate) n: u32,
     pub(crate) adversary: Option<Adversary<P>>,
-    pub(crate) limit: u64,
+    pub(crate) limit: u128,
     pub(crate) table: OnceLock<Arc<LullTable>>,
     pub(crate) pair_tables: array::counted::PairTables,
     pub(crate) until: Option<crate::Until>,
@@ -75,7 +75,7 @@ impl<P: Protocol> Experiment<P> {
             groups: groups.into_iter().map(|(slot, count)| (slot, count as u32)).collect(),
             n,
             adversary: None,
-            limit: u64::MAX,
+            limit: u128::MAX,
             table: OnceLock::new(),
             pair_tables: Default::default(),
             until: None,
@@ -93,7 +93,7 @@ impl<P: Protocol> Experiment<P> {
     /// Cuts every trial after this many exchanges.
     #[must_use]
     pub fn limit(mut self, exchanges: u128) -> Self {
-        self.limit = u64::try_from(exchanges).unwrap_or(u64::MAX);
+        self.limit = exchanges;
         self
     }
 

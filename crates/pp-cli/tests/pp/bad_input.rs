@@ -25,7 +25,11 @@ fn bad_settings() {
         ("-n 100 --protocol acdp", &["acpd"]),
         ("-n 1e8 --memory 100M", &["800 MB", "lower n"]),
         ("-n 1e10", &["--engine phases"]),
-        ("-n 1000 --profile paper", &["never finish", "--engine phases"]),
+        ("-n 1000 --profile paper --stream 1", &["never finish", "--engine leaps"]),
+        (
+            "-n 1e7 --profile paper --set gamma=1e6 --set c=1e9",
+            &["never finish", "--engine phases"],
+        ),
         ("-n 100 -f 2 --strategy sniper --adversary weak-dynamic", &["full-dynamic", "sees only"]),
         (
             "-n 100 -f 2 --strategy first-dual --adversary full-static",
@@ -82,7 +86,7 @@ fn bad_specs_name_their_line_and_write_nothing() {
         ("[[grid]]\nn = [100, 10]\nd = 50", &["line 3", "more than n = 10"]),
         ("[[grid]]\nn = 100\n\nstrategy = \"minorty\"", &["line 4", "`minority`"]),
         ("[[grid]]\nn = { from = 10, to = 100, factor = 1 }", &["line 2", "`factor`"]),
-        ("[[grid]]\nn = 1000\nprofile = \"paper\"", &["never finish"]),
+        ("[[grid]]\nn = 1000\nprofile = \"paper\"\nengine = \"serial\"", &["never finish"]),
         ("format = 2", &["newer pp"]),
         ("", &["no settings"]),
         (huge, &["limit of 100000"]),

@@ -103,7 +103,7 @@ fn an_edited_manifest_is_refused_with_advice_that_works() {
 #[test]
 fn a_checkpoint_under_another_trials_name_is_not_used() {
     let place = place();
-    place.write("spec.toml", "seed = 1\nn = 1000\ntrials = 2").ok("sweep spec.toml --out unbroken");
+    place.write("spec.toml", "seed = 1\nn = 4000\ntrials = 2").ok("sweep spec.toml --out unbroken");
     place.ok(&format!("{SWEEP} --wall-limit 1e-9"));
     let checkpoints = place.list("out/checkpoints");
     std::fs::copy(&checkpoints[0], &checkpoints[1]).unwrap();

@@ -147,7 +147,10 @@ fn a_wall_limit_is_recorded_and_a_higher_one_goes_on_from_there() {
     std::fs::remove_dir_all(place.path("out/journal")).unwrap();
     place.ok(&format!("{SWEEP} --wall-limit 1e-9"));
     let reached = |record: &serde_json::Value| record["interactions"].as_u64().unwrap();
-    assert_eq!(reached(&place.records("export out")[0]), 2 * reached(&first[0]));
+    // The fourth setting is on `serial`, whose steps are all of one length.
+    let second = place.records("export out");
+    assert_eq!(reached(&second[3]), 2 * reached(&first[3]));
+    assert!(reached(&second[0]) > reached(&first[0]));
 
     let damaged = &checkpoints(&place)[0];
     let mut bytes = std::fs::read(damaged).unwrap();

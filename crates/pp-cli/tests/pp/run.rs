@@ -93,7 +93,8 @@ fn tracing_never_changes_a_run() {
 
 #[test]
 fn params_answers_for_a_setting_that_cannot_run() {
-    let record = &place().records("params --protocol acpd --profile paper -n 1e6")[0];
+    let record =
+        &place().records("params --protocol acpd --profile paper -n 1e6 --engine serial")[0];
     assert_eq!(
         [&record["gamma"], &record["max_phases"], &record["phase_length"]],
         [1024, 84_132, 251_062_536]
@@ -106,11 +107,12 @@ fn auto_shares_the_cores_and_never_models() {
     let place = place();
     let engine =
         |flags: &str| place.records(&format!("params --threads 4 {flags}"))[0]["engine"].clone();
+    let released = |flags: &str| engine(&format!("{flags} --stream 1"));
     assert_eq!(
-        [engine("-n 1e8"), engine("-n 1e8 --trials 8"), engine("-n 1e4")],
+        [released("-n 1e8"), released("-n 1e8 --trials 8"), released("-n 1e4")],
         ["blocks", "serial", "serial"]
     );
-    assert_eq!(engine("-n 1e8 --trials 8 --memory 900M"), "blocks");
+    assert_eq!(released("-n 1e8 --trials 8 --memory 900M"), "blocks");
     assert_eq!(
         [engine("--protocol three-state -n 1e8"), engine("--protocol three-state -n 100")],
         ["counts", "serial"]

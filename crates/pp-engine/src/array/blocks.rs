@@ -10,6 +10,7 @@ use super::cells::Cells;
 use super::packed::Packed;
 use super::planner::{Exchanges, Plan};
 use super::{Population, Progress, Rules};
+use crate::EngineError;
 use crate::schedule::{Backend, CHUNK, Pair, Schedule};
 
 /// Fewer exchanges than this are not worth handing to another thread.
@@ -153,5 +154,9 @@ impl<P: Protocol> Population<P> for Blocks<P> {
         }
         // Inside the pool, a barrier costs a spin; from outside, a sleep and a wake-up.
         rayon::scope(|_| self.run_windows(rules, exchanges, witness))
+    }
+
+    fn failure(&self) -> Option<EngineError> {
+        self.nodes.failure()
     }
 }

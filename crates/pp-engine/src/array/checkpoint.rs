@@ -34,7 +34,12 @@ pub(super) fn write<P: Protocol>(
         out.write_all(&number.to_le_bytes())?;
     }
     for node in 0..nodes.count() {
-        out.write_all(&pack(protocol, &nodes.get(node)).to_le_bytes()[..heading[1] as usize])?;
+        let slot = nodes.get(node);
+        // `reference` packs its states nowhere else.
+        if protocol.pack(&slot.state) >> protocol.state_bits() != 0 {
+            return Err(io::Error::other(crate::experiment::too_wide(protocol.state_bits())));
+        }
+        out.write_all(&pack(protocol, &slot).to_le_bytes()[..heading[1] as usize])?;
     }
     out.flush()
 }

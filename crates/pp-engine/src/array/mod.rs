@@ -28,8 +28,8 @@ use pp_core::adversary::{Nodes, Slot};
 pub(crate) use lull_table::LullTable;
 pub use trial::Trial;
 
-use crate::Engine;
 use crate::schedule::Schedule;
+use crate::{Engine, EngineError};
 use exchange::Rules;
 
 /// A population that can run exchanges.
@@ -52,6 +52,11 @@ trait Population<P: Protocol>: Nodes<P::State> + Send + Sync {
         exchanges: Range<u64>,
         witness: Option<u32>,
     ) -> Progress;
+
+    /// Why the nodes are no longer what the protocol made of them, if they are not.
+    fn failure(&self) -> Option<EngineError> {
+        None
+    }
 }
 
 /// How far a stretch of exchanges got.

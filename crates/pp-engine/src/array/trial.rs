@@ -69,7 +69,7 @@ impl<P: Protocol> Trial<P> {
             nodes,
             schedule: Schedule::new(key, n, backend),
             engine,
-            limit: experiment.limit,
+            limit: u64::try_from(experiment.limit).unwrap_or(u64::MAX),
             done: 0,
             status: Status::Running,
             next_look: u64::MAX,
@@ -137,7 +137,9 @@ impl<P: Protocol> Trial<P> {
     }
 
     fn update_status(&mut self) {
-        if self.ledger().is_some_and(|ledger| ledger.reached) {
+        if self.nodes.failure().is_some() {
+            self.status = Status::Failed;
+        } else if self.ledger().is_some_and(|ledger| ledger.reached) {
             self.status = Status::Reached;
         } else if self.find_ending() {
             self.status = Status::Ended;
@@ -211,6 +213,10 @@ impl<P: Protocol> Simulation for Trial<P> {
         self.ledger()?.settled.map(u128::from)
     }
 
+    fn failure(&self) -> Option<EngineError> {
+        self.nodes.failure()
+    }
+
     fn census(&self) -> Census {
         match self.trusted_ledger() {
             Some(ledger) => survey::census_of(&*self.rules.protocol, &ledger.kinds()),
@@ -229,6 +235,9 @@ impl<P: Protocol> Simulation for Trial<P> {
     fn save(&self, out: &mut dyn Write) -> io::Result<()> {
         if !self.can_save() {
             return Err(io::Error::other("the strategy depends on what it has seen; save later"));
+        }
+        if let Some(failure) = self.failure() {
+            return Err(io::Error::other(failure));
         }
         let budget = self.rules.adversary.as_ref().map_or(0, |adversary| adversary.budget());
         let ended = u64::from(self.status == Status::Ended);

@@ -101,15 +101,18 @@ impl Design {
 }
 
 /// Why a trial cannot go on exactly.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 enum Breach {
     Overrun,
     BrokenPromise,
+    /// A packed state did not fit in this many bits.
+    TooWide(u32),
 }
 
 impl From<Breach> for EngineError {
     fn from(breach: Breach) -> Self {
         Self(String::from(match breach {
+            Breach::TooWide(bits) => return crate::experiment::too_wide(bits),
             Breach::Overrun => {
                 "a leap drew more exchanges than it had left room for, which has a chance below \
                  2^-64 for each node and leap; report this with the setting and the seed, and run \
@@ -133,6 +136,11 @@ impl<P: Leapable> Leaps<P> {
                 "`leaps` needs a protocol that has lulls and ends when all nodes have finished; \
                  use `serial`"
                     .into(),
+            ));
+        }
+        if experiment.until.is_some() {
+            return Err(EngineError(
+                "`leaps` keeps no counts of states to test a condition on; leave it out".into(),
             ));
         }
         let conduct = adversary.map_or(Conduct::Forged, Adversary::conduct);

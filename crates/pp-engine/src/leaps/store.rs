@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use pp_core::Protocol;
 use pp_core::adversary::{Conduct, Nodes, Slot};
@@ -23,6 +23,9 @@ pub struct Store<P: Protocol> {
     pub design: Arc<Design>,
     pub entries: Array<AtomicU64>,
     pub cells: Cells,
+    /// The bits that no packed state may have.
+    spare_bits: u128,
+    pub was_too_wide: AtomicBool,
 }
 
 /// The nodes by kind, and those that the trial waits for. A worker's holds differences, which wrap.
@@ -63,7 +66,9 @@ impl Tally {
 impl<P: Protocol> Store<P> {
     pub fn new(protocol: Arc<P>, design: Arc<Design>, n: u32) -> Result<Self, EngineError> {
         let cells = Cells::zeroed(n, protocol.state_bits() + 1)?;
-        Ok(Self { protocol, design, entries: Array::zeroed(n as usize)?, cells })
+        let (entries, spare_bits) =
+            (Array::zeroed(n as usize)?, u128::MAX << protocol.state_bits());
+        Ok(Self { protocol, design, entries, cells, spare_bits, was_too_wide: false.into() })
     }
 
     #[inline(always)]
@@ -143,6 +148,10 @@ impl<P: Protocol> Store<P> {
 
     #[inline(always)]
     pub fn set_cell(&self, position: u32, entry: u64, slot: &Slot<P::State>) {
+        if self.protocol.pack(&slot.state) & self.spare_bits != 0 {
+            // The cell keeps its old state, so that `unpack` never sees a word that was cut short.
+            return self.was_too_wide.store(true, Relaxed);
+        }
         self.cells.set(self.node(position, entry), pack(&*self.protocol, slot));
     }
 

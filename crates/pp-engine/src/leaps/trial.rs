@@ -99,7 +99,7 @@ impl<P: Leapable> LeapsTrial<P> {
             books,
         };
         let marks = Marks { done: 0, next_look, longest_lull: 0, is_in_order: true };
-        Ok(Self { stack, marks, limit: or_never(experiment.limit), breach: None })
+        Ok(Self { stack, marks, limit: experiment.limit, breach: None })
     }
 
     fn is_between_leaps(&self) -> bool {
@@ -197,10 +197,10 @@ impl<P: Leapable> LeapsTrial<P> {
     }
 
     fn step_or_fail(&mut self) -> u64 {
-        self.step().unwrap_or_else(|breach| {
-            self.breach = Some(breach);
-            0
-        })
+        let (result, store) = (self.step(), &mut self.stack.store);
+        let too_wide = store.was_too_wide.get_mut().then(|| store.protocol.state_bits());
+        self.breach = too_wide.map(Breach::TooWide).or(result.err());
+        result.unwrap_or(0)
     }
 
     fn survey<T>(&self, read: impl FnOnce(Survey<P>) -> T) -> T {

@@ -144,8 +144,13 @@ fn the_ticks_add_up_to_twice_the_exchanges() {
         i128::from(ticks) - 2 * trial.interactions() as i128
     };
     for protocol in ["acpd", "scfd", "combined"] {
-        for (n, constants) in [(2, "c=1e4"), (7, DEEP), (300, "c=1e6 gamma=1"), (20_000, "gamma=1")]
-        {
+        // With so high a threshold no node decides, and none freezes before the cut.
+        for (n, constants) in [
+            (2, "c=1e4 c_sigma2=1e3"),
+            (7, "c=30 gamma=1 c_sigma2=1e3"),
+            (300, "c=1e6 gamma=1 c_sigma2=1e3"),
+            (20_000, "gamma=1 c_sigma2=1e3"),
+        ] {
             let setting = Setting::new(protocol, n, n % 2, constants).cut_at(4.6);
             assert_eq!(surplus(setting), 0, "{setting:?}");
         }

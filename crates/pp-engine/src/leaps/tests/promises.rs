@@ -18,6 +18,8 @@ const SPREADING: u8 = 2;
 struct Rumour {
     /// Whether a convert spreads the rumour too, which breaks the fourth promise.
     converts_spread: bool,
+    /// It needs 13.
+    bits: u32,
 }
 
 /// Ticks, and 0 for B, 1 for A, or 2 for a convert that keeps quiet.
@@ -51,7 +53,7 @@ impl Protocol for Rumour {
     }
 
     fn state_bits(&self) -> u32 {
-        13
+        self.bits
     }
 
     fn pack(&self, node: &Node) -> u128 {
@@ -83,7 +85,7 @@ impl Protocol for Rumour {
 impl Leapable for Rumour {}
 
 fn rumour(converts_spread: bool) -> Experiment<Rumour> {
-    Experiment::majority(Rumour { converts_spread }, 2, 60).unwrap()
+    Experiment::majority(Rumour { converts_spread, bits: 13 }, 2, 60).unwrap()
 }
 
 /// An order of the pair that was not random would convert twice as many, or none. The two means
@@ -110,6 +112,14 @@ fn a_broken_promise_fails_the_trial() {
     let mut trial = Leaps::new(rumour(true)).unwrap().start(key(0)).unwrap();
     assert_eq!(trial.run(), Status::Failed);
     assert!(trial.failure().unwrap().to_string().contains("Leapable"));
+}
+
+#[test]
+fn a_state_that_outgrows_its_bits_fails_the_trial() {
+    let narrow = Experiment::majority(Rumour { converts_spread: false, bits: 7 }, 2, 60).unwrap();
+    let mut trial = Leaps::new(narrow).unwrap().start(key(0)).unwrap();
+    assert_eq!(trial.run(), Status::Failed);
+    assert!(trial.failure().unwrap().to_string().contains("7 bits"));
 }
 
 #[derive(Clone)]
