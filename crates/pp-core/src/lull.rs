@@ -66,7 +66,8 @@ pub enum Encounter {
 ///    what was left of the old one, and it keeps its class or joins an *inert* one: a class that
 ///    always ticks, and that makes no class act, except perhaps one that counts.
 ///
-/// Classes that both count and are acted on need not keep 3 and 4. The engine checks 4 as it runs,
+/// So an [`Encounter::Act`] where nothing happens, which elsewhere only costs time, can here make a
+/// class no longer inert. Classes that both count and are acted on need not keep 3 and 4. The engine checks 4 as it runs,
 /// and fails the trial if it is broken. It cannot check the others: compare with `serial`.
 pub trait Leapable: Protocol {
     /// Whether the exchange in which a node has just ticked to `ticked` goes as if it were inside

@@ -95,7 +95,7 @@ fn fits<P: Leapable>(heading: &Heading, stack: &Stack<P>) -> bool {
                 (0..STRATA).for_each(|it| calm[it % LOOKS] += u64::from(ends[it + 1] - ends[it]));
             }
             let Some(rung) = design.ladder.get(frame.level) else { return false };
-            let goes_on = frame.slice.map_or(frame.level > LEAF_LEVEL, |time| time > 0.0);
+            let goes_on = frame.is_leaf || frame.level > LEAF_LEVEL;
             frame.ledger.calm == calm && (goes_on || frame.elapsed == rung.time)
         })
 }

@@ -23,12 +23,18 @@ use crate::memory::Array;
 use crate::sample::{below, order_statistic, poisson};
 use crate::schedule::Pair;
 
+/// In a slice, a hot node meets at most this many hot nodes on average.
+const ENTANGLEMENT: f64 = 0.5;
+/// A slice is expected to list at most one exchange for so many nodes, or else this many in all.
+const NODES_PER_LISTED: f64 = 20.0;
+const FEW_LISTED: f64 = 100_000.0;
+
 /// What a leaf keeps between its slices.
 pub struct Leaf {
     pub hot: HotNodes,
     /// All zero between slices. Only as many as there are hot nodes are ever touched.
     degrees: Array<AtomicU8>,
-    list: List,
+    pub list: List,
     /// Room for the exchanges that run outside any leap.
     pub singles: Vec<Pair>,
 }
@@ -40,8 +46,8 @@ impl Leaf {
     }
 }
 
-/// Notes an exchange of a hot node with another. Their mean number is at most 1, so 255 of them
-/// are far less likely than an overrun.
+/// Notes an exchange of a hot node with another. Their mean number is at most
+/// [`ENTANGLEMENT`], so more than 255 have a chance below 2⁻¹⁹⁰⁰.
 #[inline(always)]
 fn entangle(degree: &AtomicU8) {
     degree.store(degree.load(Relaxed).saturating_add(1), Relaxed);
@@ -71,15 +77,37 @@ fn draw_hot_pairs<S>(
 }
 
 impl<P: Leapable> Stack<P> {
-    /// Runs the innermost leap's hot nodes for `time`. Returns the time that passed, which is less
-    /// if the trial ended.
-    pub(super) fn run_slice(&mut self, time: f64, may_end: bool) -> Result<f64, Breach> {
+    /// The length of the next slice, and about how many exchanges it will list.
+    fn plan_slice(&self, mut time: f64, may_end: bool) -> (f64, f64) {
+        let (hot, n) = (f64::from(self.leaf.hot.count()), f64::from(self.store.n()));
+        let hot_share = (hot - 1.0) / (n - 1.0);
+        let kinds = (0..).zip(&self.tally.kinds);
+        let looking = kinds.filter(|(kind, _)| self.demands.looks_up.contains(*kind));
+        let looking =
+            if may_end { hot } else { hot.min(looking.map(|(_, it)| it).sum::<u64>() as f64) };
+        // Of the other hot nodes, about one in ten is listed too.
+        let with_calm = (looking + 0.1 * (hot - looking)) * (1.0 - hot_share);
+        let listed = with_calm + hot * hot_share / 2.0;
+        while time * hot_share > ENTANGLEMENT
+            || time * listed > FEW_LISTED.max(n / NODES_PER_LISTED)
+        {
+            // Powers of two add up without rounding.
+            time = libm::scalbn(1.0, libm::ilogb(time.next_down()));
+        }
+        (time, time * listed)
+    }
+
+    /// Runs the innermost leap's hot nodes for some of the time that it has `left`. Returns the
+    /// time that passed, and how many exchanges were listed.
+    pub(super) fn run_slice(&mut self, left: f64, may_end: bool) -> Result<(f64, u64), Breach> {
+        self.demands.update(&self.store.design, &self.admission, &self.tally.kinds);
+        let (time, expected) = self.plan_slice(left, may_end);
         let Self { rules, store, crew, tally, admission, demands, leaf, books, .. } = self;
         let (Leaf { hot, degrees, list, .. }, design) = (leaf, &*store.design);
         let (rng, depth) = (&mut books.rng, books.frames.len());
         let ledger = &mut books.frames[depth - 1].ledger;
         let (count, rate) = (hot.count(), time / f64::from(store.n() - 1));
-        let bucket_bits = list::bucket_bits(books.listed);
+        let bucket_bits = list::bucket_bits(design, expected);
 
         for worker in crew.pass(design, count.into(), &mut [], |index, shard, _, worker| {
             worker.listed[0].reach(bucket_bits);
@@ -88,7 +116,6 @@ impl<P: Leapable> Stack<P> {
             worker.chosen.drain(..).for_each(|rank| entangle(&degrees[rank as usize]));
         }
 
-        demands.update(design, admission, &tally.kinds);
         let calm = ledger.calm;
         let slice = Slice {
             rules,
@@ -116,17 +143,16 @@ impl<P: Leapable> Stack<P> {
             ledger.file(rng, giver, ticks);
         }
 
-        books.listed = listed;
         if listed == 0 {
-            return Ok(time);
+            return Ok((time, 0));
         }
         let ordered = Ordered { rules, store, hot: Some(hot), may_end };
         let ran = list.run(&ordered, crew, (rng.next_u64(), bucket_bits), tally)?;
         books.drawn -= u128::from(listed - ran);
         Ok(match tally.unfinished {
             // Every exchange was listed, so the last one's time is an order statistic.
-            0 => time * order_statistic(rng, ran, listed),
-            _ => time,
+            0 => (time * order_statistic(rng, ran, listed), listed),
+            _ => (time, listed),
         })
     }
 }

@@ -11,23 +11,23 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::Breach;
 use super::ordered::Ordered;
 use super::shards::{Crew, Worker};
 use super::store::Tally;
+use super::{Breach, Design};
 use crate::array::planner::{Exchanges, Plan};
 use crate::sample::below;
 use crate::schedule::Pair;
 
 /// A bucket is meant to hold from this many exchanges to twice as many, and so to stay in the cache.
-const BUCKET: u64 = 4096;
+pub const BUCKET: u64 = 4096;
 const MOST_BUCKET_BITS: u32 = 11;
 /// Fewer exchanges than this are not worth handing to another thread.
 const LEAST_SHARE: usize = 128;
 
 /// For a slice that is expected to list this many exchanges, there are 2 to this power of buckets.
-pub fn bucket_bits(expected: u64) -> u32 {
-    (expected / BUCKET).max(1).ilog2().min(MOST_BUCKET_BITS)
+pub fn bucket_bits(design: &Design, expected: f64) -> u32 {
+    (expected as u64 / design.bucket).max(1).ilog2().min(MOST_BUCKET_BITS)
 }
 
 /// One worker's part of each bucket.
@@ -88,7 +88,12 @@ impl Bucket {
 
 /// A bucket for each thread.
 #[derive(Default)]
-pub struct List(Vec<Bucket>);
+pub struct List {
+    buckets: Vec<Bucket>,
+    /// How many exchanges have run in blocks.
+    #[cfg(test)]
+    pub planned: usize,
+}
 
 impl List {
     /// Runs and clears what the crew has listed, and returns how many exchanges ran.
@@ -99,14 +104,15 @@ impl List {
         (seed, bucket_bits): (u64, u32),
         tally: &mut Tally,
     ) -> Result<u64, Breach> {
-        let is_shared = !ordered.may_end && crew.shares(BUCKET << bucket_bits);
+        let design = &*ordered.store.design;
+        let is_shared = !ordered.may_end && crew.shares(design, design.bucket << bucket_bits);
         let threads = if is_shared { rayon::current_num_threads() } else { 1 };
-        if self.0.len() < threads {
-            self.0.resize_with(threads, Bucket::default);
+        if self.buckets.len() < threads {
+            self.buckets.resize_with(threads, Bucket::default);
         }
         let (workers, mut ran) = (&mut crew.workers, 0);
         for first in (0..1 << bucket_bits).step_by(threads) {
-            let buckets = &mut self.0[..threads.min((1 << bucket_bits) - first)];
+            let buckets = &mut self.buckets[..threads.min((1 << bucket_bits) - first)];
             if is_shared {
                 buckets.par_iter_mut().enumerate().for_each(|(place, bucket)| {
                     bucket.gather(workers, first + place, seed);
@@ -115,6 +121,8 @@ impl List {
                 for bucket in buckets {
                     run_plan(ordered, bucket, workers)?;
                     ran += bucket.pairs.len();
+                    #[cfg(test)]
+                    (self.planned += bucket.plan.ordered.pairs.len());
                 }
             } else if tally.unfinished > 0 {
                 let bucket = &mut buckets[0];

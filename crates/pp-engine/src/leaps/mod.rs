@@ -71,8 +71,10 @@ pub struct Leaps<P: Leapable> {
 struct Design {
     kinds: Kinds,
     ladder: Ladder,
-    /// A shard has 2 to this power of nodes.
+    /// A shard has 2 to this power of nodes. Only tests change this and the next two.
     shard_bits: u32,
+    least_shared: u64,
+    bucket: u64,
     #[cfg(test)]
     flaw: Option<Flaw>,
 }
@@ -157,13 +159,15 @@ impl<P: Leapable> Leaps<P> {
             kinds: Kinds::new(protocol, conduct, reliance),
             ladder: Ladder::new(experiment.n),
             shard_bits: entry::NUMBER_BITS,
+            least_shared: shards::LEAST_SHARED,
+            bucket: list::BUCKET,
             #[cfg(test)]
             flaw: None,
         };
         Ok(Self { experiment, design: Arc::new(design) })
     }
 
-    /// The bytes that it keeps for each node. Its lists take up to 2 more.
+    /// The bytes that it keeps for each node. Its lists take up to 2 more, and some megabytes.
     pub fn bytes_per_node(&self) -> u64 {
         (size_of::<u64>() + word_bytes(self.experiment.protocol.state_bits() + 1)) as u64
     }

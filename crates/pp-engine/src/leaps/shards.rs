@@ -17,7 +17,7 @@ use super::{Breach, Design};
 use crate::sample::Cups;
 
 /// A pass over fewer nodes than this is not worth waking other threads for.
-const LEAST_SHARED: u64 = 20_000;
+pub const LEAST_SHARED: u64 = 20_000;
 /// A few workers for each thread even out the threads' speeds.
 const WORKERS_PER_THREAD: usize = 4;
 
@@ -106,8 +106,8 @@ impl<S: Send> Crew<S> {
     }
 
     /// Whether a pass over this many nodes goes to several threads.
-    pub fn shares(&self, nodes: u64) -> bool {
-        self.is_shared && nodes >= LEAST_SHARED && rayon::current_num_threads() > 1
+    pub fn shares(&self, design: &Design, nodes: u64) -> bool {
+        self.is_shared && nodes >= design.least_shared && rayon::current_num_threads() > 1
     }
 
     /// Hands `job` each shard with its index and its part of `entries`, which may be empty. The
@@ -127,7 +127,7 @@ impl<S: Send> Crew<S> {
                 job(index, shard, parts.next().unwrap_or_default(), worker);
             }
         };
-        if !self.shares(nodes) {
+        if !self.shares(design, nodes) {
             run(0, &mut self.shards, entries, &mut self.workers[0]);
             return &mut self.workers[..1];
         }

@@ -20,8 +20,6 @@ use crate::array::exchange::Rules;
 
 /// A leap this short is always a leaf.
 pub const LEAF_LEVEL: usize = Ladder::level(2);
-/// In a slice, a hot node meets at most this many hot nodes on average.
-const ENTANGLEMENT: f64 = 0.5;
 /// A longer leap is a leaf too if a node that is due lists at most this many exchanges on average.
 const LONG_LEAF_LISTED: f64 = 16.0;
 /// The admission is looked at again when barred nodes have had this many ticks for each node.
@@ -35,8 +33,7 @@ pub struct Frame {
     pub elapsed: f64,
     /// Its calm nodes with those of all leaps around it, and their debts since it began.
     pub ledger: Ledger,
-    /// The length of its slices, if it is a leaf.
-    pub slice: Option<f64>,
+    pub is_leaf: bool,
     /// Whether it is a leaf, and every node that the trial waits for is hot.
     pub may_end: bool,
 }
@@ -49,8 +46,6 @@ pub struct Books {
     pub frames: Vec<Frame>,
     /// The exchanges that have been drawn. With no leap open, that is all so far.
     pub drawn: u128,
-    /// How many exchanges the latest slice listed.
-    pub listed: u64,
     /// The nodes by kind that the admission was made for.
     pub admitted_for: Vec<u64>,
     /// The ticks of barred nodes since the admission was last looked at.
@@ -88,26 +83,23 @@ impl<P: Leapable> Stack<P> {
     /// Takes the next step of the innermost leap. Returns about how many nodes it touched.
     pub fn step(&mut self) -> Result<u64, Breach> {
         let (hot, depth) = (self.hot(), self.books.frames.len());
-        let Frame { level, elapsed, slice, may_end, .. } = self.books.frames[depth - 1];
-        let is_over = elapsed >= self.store.design.ladder[level].time;
-        if is_over || self.books.is_unwinding || self.tally.unfinished == 0 {
+        let Frame { level, elapsed, is_leaf, may_end, .. } = self.books.frames[depth - 1];
+        let length = self.store.design.ladder[level].time;
+        if elapsed >= length || self.books.is_unwinding || self.tally.unfinished == 0 {
             return self.close();
         }
-        match slice {
-            Some(time) => {
-                self.books.frames[depth - 1].elapsed += self.run_slice(time, may_end)?;
-                self.review_admission(time);
-                Ok(hot + 8 * self.books.listed)
-            }
-            None => {
-                // Quarters need the fewest passes. Halves settle a node least often, which counts
-                // for more where each node is a draw of its own.
-                let is_dear = self.store.design.ladder[level - 1].chunk == 1;
-                let skipped = if is_dear { 0 } else { (level - 1 - LEAF_LEVEL) % 2 };
-                self.open(level - 1 - skipped);
-                Ok(hot)
-            }
+        if is_leaf {
+            let (time, listed) = self.run_slice(length - elapsed, may_end)?;
+            self.books.frames[depth - 1].elapsed += time;
+            self.review_admission(time);
+            return Ok(hot + 8 * listed);
         }
+        // Quarters need the fewest passes. Halves settle a node least often, which counts for more
+        // where each node is a draw of its own.
+        let is_dear = self.store.design.ladder[level - 1].chunk == 1;
+        let skipped = if is_dear { 0 } else { (level - 1 - LEAF_LEVEL) % 2 };
+        self.open(level - 1 - skipped);
+        Ok(hot)
     }
 
     /// Begins a leap of the nodes that are hot now.
@@ -125,36 +117,25 @@ impl<P: Leapable> Stack<P> {
             ledger.calm[stratum % LOOKS] += range.len() as u64;
         }
         let hot = u64::from(self.store.n()) - ledger.calm.iter().sum::<u64>();
-        let mut frame = Frame { level, elapsed: 0.0, ledger, slice: None, may_end: false };
+        let mut frame = Frame { level, elapsed: 0.0, ledger, is_leaf: false, may_end: false };
         if hot == 0 {
             frame.elapsed = rung.time;
-        } else if let Some(slice) = self.slice_of_leaf(level, hot) {
+        } else if level <= LEAF_LEVEL || self.long_leaf_pays(rung.time, hot) {
             self.leaf.hot.index(&self.crew.shards, self.store.design.shard_bits);
-            frame.slice = Some(slice);
+            frame.is_leaf = true;
             frame.may_end = self.tally.unfinished <= hot && self.all_unfinished_are_hot();
         }
         self.books.frames.push(frame);
     }
 
-    /// The length of a leap's slices, if it is to be a leaf.
-    fn slice_of_leaf(&mut self, level: usize, hot: u64) -> Option<f64> {
-        let design = &*self.store.design;
-        let mut time = design.ladder[level].time;
+    /// It does if the hot nodes are so few and so free that nearly all can run alone.
+    fn long_leaf_pays(&mut self, time: f64, hot: u64) -> bool {
         let hot_share = (hot - 1) as f64 / f64::from(self.store.n() - 1);
-        if level > LEAF_LEVEL {
-            // A long leaf pays only if its nodes can run alone.
-            if time * hot_share * time > LONG_LEAF_LISTED || self.tally.unfinished <= hot {
-                return None;
-            }
-            self.demands.update(design, &self.admission, &self.tally.kinds);
-            let is_free =
-                self.demands.calm_are_immune && self.admission.cost(&self.tally.kinds) == 0;
-            return is_free.then_some(time);
+        if time * hot_share * time > LONG_LEAF_LISTED || self.tally.unfinished <= hot {
+            return false;
         }
-        while time * hot_share > ENTANGLEMENT {
-            time /= 2.0;
-        }
-        Some(time)
+        self.demands.update(&self.store.design, &self.admission, &self.tally.kinds);
+        self.demands.calm_are_immune && self.admission.cost(&self.tally.kinds) == 0
     }
 
     fn all_unfinished_are_hot(&mut self) -> bool {

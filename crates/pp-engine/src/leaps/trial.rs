@@ -83,7 +83,6 @@ impl<P: Leapable> LeapsTrial<P> {
             rng: key.stream("leaps", 0),
             frames: Vec::new(),
             drawn: 0,
-            listed: 0,
             admitted_for: tally.kinds.clone(),
             barred_ticks: 0.0,
             is_unwinding: false,

@@ -38,6 +38,11 @@ struct Setting {
 trait Inspected: Simulation {
     /// Of the honest nodes.
     fn readings(&self) -> Vec<Reading>;
+
+    /// The listed exchanges that ran in conflict-free blocks.
+    fn planned(&self) -> usize {
+        0
+    }
 }
 
 trait Lab: Sync {
@@ -46,6 +51,10 @@ trait Lab: Sync {
 }
 
 impl<P: Leapable> Inspected for LeapsTrial<P> {
+    fn planned(&self) -> usize {
+        self.stack.leaf.list.planned
+    }
+
     fn readings(&self) -> Vec<Reading> {
         let nodes = View { store: &self.stack.store, tally: None };
         let honest = (0..nodes.count()).map(|node| nodes.get(node)).filter(|slot| !slot.faulty);
@@ -158,6 +167,8 @@ impl Setting {
         let mut leaps = Leaps::new(experiment).unwrap();
         let design = Arc::get_mut(&mut leaps.design).unwrap();
         (design.shard_bits, design.flaw) = (self.shard_bits, self.flaw);
+        // So that small populations too have several buckets, and share their passes.
+        (design.bucket, design.least_shared) = ((self.n / 50).max(2), 1000);
         Box::new(leaps)
     }
 }

@@ -29,6 +29,7 @@ fn any_number_of_threads_gives_the_same_trial() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| shared.run());
             assert_eq!(result(&*shared), result(&*alone), "{setting:?} on {threads}");
+            assert!(shared.planned() > 100_000, "{setting:?} hardly ran a list in parallel");
         }
     }
 }
