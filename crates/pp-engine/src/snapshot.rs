@@ -27,3 +27,10 @@ pub(crate) fn foreign() -> io::Error {
     let cause = "the checkpoint is of another format or another experiment";
     io::Error::new(io::ErrorKind::InvalidData, cause)
 }
+
+/// For a trial that had fallen silent but for swaps. Checkpoints without the time at which the
+/// outputs settled count a swap as a change, so they no longer tell when that was.
+pub(crate) fn past_its_end() -> io::Error {
+    let cause = "the checkpoint is from after the last change of a count, and does not date it";
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}

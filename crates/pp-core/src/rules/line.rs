@@ -8,7 +8,7 @@ use crate::Opinion;
 
 const ARROWS: [&str; 6] = ["-->", "->", "=>", "→", "⟶", "⇒"];
 const REVERSIBLE: [&str; 4] = ["<->", "<=>", "↔", "⇌"];
-const BRACKETS: [[char; 2]; 3] = [['(', ')'], ['[', ']'], ['⟨', '⟩']];
+const BRACKETS: [[char; 2]; 5] = [['(', ')'], ['[', ']'], ['{', '}'], ['⟨', '⟩'], ['<', '>']];
 const LONGEST_NAME: usize = 100;
 
 pub(super) enum Line<'a> {
@@ -86,6 +86,18 @@ fn pair(side: &str) -> Result<[&str; 2], String> {
     // No name has a comma, so only a side with one can be in brackets that are not a name's.
     let has_comma = side.contains(',');
     let mut terms = if has_comma { unbracketed(side)?.split(',') } else { side.split('+') };
+    let is_open = |term: &str| {
+        BRACKETS
+            .iter()
+            .any(|[open, close]| term.matches(*open).count() != term.matches(*close).count())
+    };
+    if has_comma && terms.clone().any(is_open) {
+        return Err(format!(
+            "`{}` has a comma inside brackets that do not enclose the side; write `(A, B)`, with \
+             nothing before it and no comma in a name",
+            shortened(side)
+        ));
+    }
     match ([terms.next(), terms.next(), terms.next()], side.strip_prefix('2')) {
         ([Some(u), Some(v), None], _) => Ok([name(u.trim())?, name(v.trim())?]),
         // `21` is more likely a state than two of the state `1`.

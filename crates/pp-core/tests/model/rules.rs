@@ -38,6 +38,7 @@ fn errors_name_the_line_and_the_cause() {
         ("A + B = 2A", ["line 1", "no arrow"]),
         ("A + B -> 2A\noutput A: C\noutput B: B", ["line 2", "`C`"]),
         ("(A, B -> (C, D)", ["line 1", "do not match"]),
+        ("δ(L, L) -> (L, S)", ["line 1", "nothing before it"]),
         ("A, B, C -> C, D", ["line 1", "not two nodes"]),
         ("A, B -> C, D => E, F", ["line 1", "two arrows"]),
         ("A + B -> 2A\npredicate: a > 1", ["line 2", "output A"]),
@@ -64,7 +65,13 @@ fn the_canonical_text_is_pinned() {
 #[test]
 fn rules_are_read_as_papers_write_them() {
     let text = |typed| RuleSet::parse(typed).unwrap().to_string();
-    for typed in ["A, B -> C, D", "(A, B) -> (C, D)", "[A,B]→⟨ C , D ⟩", "(A,B) => C + D"] {
+    for typed in [
+        "A, B -> C, D",
+        "(A, B) -> (C, D)",
+        "[A,B]→⟨ C , D ⟩",
+        "(A,B) => C + D",
+        "{A, B} -> <C, D>",
+    ] {
         assert_eq!(text(typed), "A + B -> C + D\n");
     }
     assert_eq!(text("(x), (y) -> (f(1), (y)) @ 1/2"), "(x) + (y) -> f(1) + (y) @ 0.5\n");

@@ -102,12 +102,26 @@ pub(super) fn census_of<P: Protocol>(protocol: &P, kinds: &[(Slot<P::State>, u64
 
 /// Whether no exchange can change a count, given that faulty nodes are stubborn.
 pub(super) fn is_silent<P: Protocol>(protocol: &P, kinds: &[(Slot<P::State>, u64)]) -> bool {
+    always(protocol, kinds, is_same_pair)
+}
+
+/// Whether exchanges can still swap two nodes' states, and do nothing else.
+pub(super) fn only_swaps<P: Protocol>(protocol: &P, kinds: &[(Slot<P::State>, u64)]) -> bool {
+    is_silent(protocol, kinds) && !always(protocol, kinds, |before, after| before == after)
+}
+
+/// Whether `holds` for every exchange that can take place, of its pair before and after.
+fn always<P: Protocol>(
+    protocol: &P,
+    kinds: &[(Slot<P::State>, u64)],
+    holds: impl Fn([Slot<P::State>; 2], [Slot<P::State>; 2]) -> bool,
+) -> bool {
     let after = |slot: Slot<_>, state| if slot.faulty { slot } else { Slot { state, ..slot } };
     kinds.iter().all(|&(u, count)| {
         kinds.iter().filter(|(v, _)| u != *v || count > 1).all(|&(v, _)| {
             protocol.outcomes(u.state, v.state).is_some_and(|outcomes| {
                 let mut ends = outcomes.into_iter();
-                ends.all(|([x, y], _)| is_same_pair([u, v], [after(u, x), after(v, y)]))
+                ends.all(|([x, y], _)| holds([u, v], [after(u, x), after(v, y)]))
             })
         })
     })

@@ -255,6 +255,10 @@ impl<P: Protocol> Simulation for Trial<P> {
         (self.done, self.next_look) = (done, next_look);
         let kinds = self.counted.is_some().then(|| self.survey().kinds());
         if let Some((Counted { ledger, .. }, kinds)) = self.counted.as_mut().zip(kinds) {
+            let may_end = self.rules.adversary.is_none();
+            if settled.is_none() && may_end && survey::only_swaps(&*self.rules.protocol, &kinds) {
+                return Err(crate::snapshot::past_its_end());
+            }
             *ledger = Ledger::new(Arc::clone(&self.rules.protocol), kinds);
             (ledger.last_change, ledger.settled) = (last_change, settled);
             ledger.follow(self.until.clone());

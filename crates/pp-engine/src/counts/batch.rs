@@ -2,6 +2,7 @@
 
 use rand::{Rng, RngExt};
 
+use super::cost::MOST_BY_NODE;
 use super::moment::Moment;
 use super::roster::Roster;
 use super::table::{Change, Learner, draw_change};
@@ -125,7 +126,9 @@ impl CountsTrial {
     pub(super) fn batch(&mut self, pairing: Pairing) {
         let (n, limit) = (self.experiment.n, self.experiment.limit);
         let Self { batch, rng, learner, roster, .. } = self;
-        let length = u128::from(self.batch_length.draw(rng)).min(limit - self.done) as u64;
+        // A batch that reaches the cap has told nothing of the next exchange, and so ends there.
+        let cap = if pairing == Pairing::ByNode { MOST_BY_NODE } else { u64::MAX };
+        let length = u128::from(self.batch_length.draw(rng).min(cap)).min(limit - self.done) as u64;
         batch.moment.reset(self.done, length);
         batch.events = self.watch.is_some().then(Vec::new);
         batch.run(rng, learner, roster, [n, length], pairing);
@@ -137,7 +140,7 @@ impl CountsTrial {
                 false
             }
         };
-        if !reached && self.done < limit {
+        if !reached && self.done < limit && length < cap {
             let (touched, fresh) = (2 * length, n - 2 * length);
             let pair = self.batch.collide(&mut self.rng, &mut self.roster, touched, fresh);
             self.meet(pair, |change| change.chance);

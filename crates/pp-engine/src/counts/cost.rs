@@ -17,7 +17,7 @@ const DRAW: f64 = 90.0;
 /// An exchange of a batch that is paired by node.
 const BY_NODE: f64 = 12.0;
 /// The longest such batch, whose partners then take 16 MB.
-const MOST_BY_NODE: u64 = 1 << 22;
+pub(super) const MOST_BY_NODE: u64 = 1 << 22;
 /// A change that is searched for a condition without a bound.
 const SEARCH: f64 = 300.0;
 

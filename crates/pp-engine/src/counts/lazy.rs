@@ -1,4 +1,4 @@
-//! Rules that are asked for one pair at a time, when that pair first meets.
+//! Rules that are asked for one pair at a time, as their states come to be occupied.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -21,7 +21,9 @@ type Rule = dyn Fn(u128, u128) -> Result<Outcomes<u128>, RuleError> + Send + Syn
 ///
 /// A state is any number that the caller gives it. No draw depends on those numbers, so they may
 /// be handed out in whatever order the trials on many threads come across the states. Clones share
-/// their answers: the function is called once for each ordered pair, by one thread at a time.
+/// their answers: the function is called once for each ordered pair, by one thread at a time. It
+/// may be asked about any states that have been occupied, even a state with itself while only one
+/// node has it, so it must not fail for a pair merely because that cannot meet.
 ///
 /// ```
 /// use pp_core::TrialKey;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::choice::History;
 use super::moment::{Marks, Moment};
+use super::skip::weight;
 use super::stretch::{MOST_NODES, bits_for};
 use super::table::{Learner, Table};
 use super::trial::{CountsTrial, Mode};
@@ -129,6 +130,13 @@ impl CountsTrial {
         let kinds = self.learner.table.kinds.len();
         if counts.len() != kinds || self.roster.by_kind(kinds) != counts {
             return Err(snapshot::foreign());
+        }
+        let (table, nodes) = (&self.learner.table, &self.roster.counts);
+        if !self.experiment.is_adaptive && self.marks.settled.is_none() {
+            let possible = || table.reactions.iter().filter(|it| weight(nodes, it) > 0.0);
+            if possible().next().is_some() && !possible().any(|it| table.changes_counts(it.pair)) {
+                return Err(snapshot::past_its_end());
+            }
         }
         if has_array {
             self.read_array(input, counts)?;

@@ -133,3 +133,26 @@ fn a_condition_that_cannot_be_followed_is_refused() {
     let clocked = clocked.until(Until::new([0], |_| true).unwrap());
     assert!(clocked.start(Engine::Serial, TrialKey::new(1, "", 0)).is_err());
 }
+
+/// Format 1 took a swap for a change, so its last change may lie long after the silence.
+#[test]
+fn an_old_checkpoint_that_has_swapped_past_its_end_is_refused() {
+    let rules = RuleSet::parse("L + L -> L + F\nL + F -> F + L").unwrap();
+    let key = TrialKey::new(1, "old", 0);
+    for (leaders, is_past) in [(1, true), (2, false)] {
+        let mut old: Vec<_> =
+            [1, 3, 1, 900, 900, u64::MAX, 0, 0].into_iter().flat_map(u64::to_le_bytes).collect();
+        old.extend((0..3).map(|node| if node < leaders { 0 } else { 2 }));
+        let experiment = Experiment::new(rules.clone(), [(0, 3)]).unwrap();
+        let mut trial = experiment.start(Engine::Serial, key).unwrap();
+        assert_eq!(trial.restore(&mut &old[..]).is_err(), is_past);
+
+        let old = format!(
+            r#"[1,{{"counts":[{leaders},{}],"rng":{{"s":[1,2,3,4]}},"done":900,"status":"Running",
+            "last_change":{{"after":899,"length":1,"changes":1}},"mode":"Skip","steps_left":5}}]"#,
+            3 - leaders
+        );
+        let mut trial = Counts::with_stubborn(&rules, [(0, 3)], []).unwrap().start(key);
+        assert_eq!(trial.restore(&mut old.as_bytes()).is_err(), is_past);
+    }
+}
