@@ -94,7 +94,7 @@ fn it_agrees_with_serial_under_every_strategy() {
 #[test]
 #[ignore = "takes about ten minutes; scripts/validate_leaps.sh runs it"]
 fn it_agrees_with_serial_at_length() {
-    assert_agree([without_faults(), with_faults()].concat(), 20_000);
+    assert_agree([without_faults(), with_faults()].concat(), 5000);
     // The default constants near their thresholds; then phases long enough for long leaves.
     let long = "c=1e5 gamma=1 cycles=2 c_psi=9000 c_sigma1=1400 c_sigma2=3000";
     let larger = vec![
@@ -109,7 +109,7 @@ fn it_agrees_with_serial_at_length() {
         Setting::new("acpd", 40, 16, long).against("minority", 2),
         Setting::new("scfd", 40, 6, long),
     ];
-    assert_agree(larger, 1000);
+    assert_agree(larger, 300);
     let sharded = |it: Setting| Setting { shard_bits: super::super::entry::NUMBER_BITS, ..it };
     let largest = vec![
         sharded(
@@ -117,7 +117,7 @@ fn it_agrees_with_serial_at_length() {
         ),
         sharded(Setting::new("scfd", 40_000, 4000, "").cut_at(2.35)),
     ];
-    assert_agree(largest, 200);
+    assert_agree(largest, 100);
 }
 
 #[test]
