@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::chance::canonical;
 use super::line::{self, Line};
 use super::{MAX_STATES, Predicate, Table, Written};
 use crate::{Opinion, Outcomes};
@@ -91,7 +92,8 @@ impl Builder {
         if chance > 0.0 && to != from {
             given.outcomes.push((to, chance));
         }
-        let chance = if chance == 1.0 { String::new() } else { format!(" @ {chance:?}") };
+        let chance =
+            if chance == 1.0 { String::new() } else { format!(" @ {}", canonical(chance)) };
         // Writing to a string cannot fail.
         let _ = writeln!(self.text, "{u} + {v} -> {x} + {y}{chance}");
         Ok(())

@@ -12,6 +12,7 @@
 //! ```
 
 mod builder;
+mod chance;
 mod line;
 mod notes;
 
