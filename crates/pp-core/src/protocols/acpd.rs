@@ -1,96 +1,69 @@
 //! Algorithm 3, Asymmetric-C-Partial-D.
 
-use super::skeleton::{Node, Skeleton, from_skeleton, sample};
-use crate::adversary::{Forgeable, Part, Reply, Sight};
+use super::actions::{LeapableActions, Peer, PhaseActions, Rest};
+use super::named::forward_to_phased;
+use super::phased::Phased;
+use crate::Coins;
+use crate::adversary::Part;
 use crate::constants::{Constants, ConstantsError, PhaseKind};
-use crate::lull::{Encounter, Leapable, Lull};
-use crate::opinion::{code, from_code, opposed};
-use crate::{Coins, Opinion, Protocol};
+use crate::opinion::opposed;
 
 /// Asymmetric-C-Partial-D: each node makes one attempt a phase to cancel its own value or to copy
 /// one. Theorem 1.1 asks for d = Ω(f + √(n ln n)).
 #[derive(Clone, Debug)]
-pub struct Acpd {
-    pub(super) skeleton: Skeleton,
-}
+pub struct Acpd(Phased<AcpdActions>);
 
 impl Acpd {
     /// The protocol with these constants, unless they do not fit in a node's state.
     pub fn new(constants: &Constants) -> Result<Self, ConstantsError> {
-        Ok(Self { skeleton: Skeleton::new(constants)? })
+        Phased::new(AcpdActions, constants).map(Self)
     }
+}
 
-    /// What `u` becomes on meeting `v`.
+forward_to_phased!(Acpd, AcpdActions);
+
+/// The cancellation and the duplication of [`Acpd`], for a variant that keeps one of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AcpdActions;
+
+/// "The first exchange in the second subphase", of lines 1 and 3. A partner in another phase uses
+/// that one attempt up.
+#[inline]
+fn attempts(node: &Peer) -> bool {
+    node.counter() == node.middle().start
+}
+
+impl PhaseActions for AcpdActions {
+    const PART: Part = Part::Acpd;
+
     #[inline]
-    pub(super) fn react(&self, mut u: Node, v: &Node) -> Node {
-        // A partner in another phase uses the one attempt up.
-        let attempts =
-            u.clock.counter == self.skeleton.timing.third && u.clock.phase == v.clock.phase;
-        match self.skeleton.kind(u.clock) {
-            Some(PhaseKind::Cancellation)
-                if attempts && opposed(u.registers.value, v.registers.saved) =>
-            {
-                u.registers.value = None;
-            }
-            Some(PhaseKind::Resolution) => self.skeleton.resolve(&mut u, v),
-            Some(PhaseKind::Duplication) if attempts && u.registers.value.is_none() => {
-                u.registers.value = v.registers.saved;
-            }
-            _ => {}
+    fn cancel(&self, own: &mut Peer, partner: &Peer, _: &mut Coins) {
+        // Lines 1 and 2. The saved value counts, so the partner may have cancelled already.
+        if attempts(own) && opposed(own.value(), partner.saved()) {
+            own.set_value(None);
         }
-        u
     }
-}
-
-/// A lull class is the node's value, plus this if the node is sampling.
-pub(super) const SAMPLING: u8 = 3;
-
-impl Acpd {
-    #[inline]
-    pub(super) fn lull_in_phase(&self, node: &Node) -> Lull {
-        let timing = &self.skeleton.timing;
-        let attempt_ahead = node.clock.counter < timing.third;
-        let holds = node.registers.value.is_some();
-        let (samples, event) = match self.skeleton.kind(node.clock) {
-            Some(PhaseKind::Cancellation) if attempt_ahead && holds => (false, timing.third),
-            Some(PhaseKind::Duplication) if attempt_ahead && !holds => (false, timing.third),
-            Some(PhaseKind::Resolution) => self.skeleton.resolution_lull(node),
-            _ => (false, timing.phase_length),
-        };
-        timing.lull(node.clock, code(node.registers.value) + SAMPLING * u8::from(samples), event)
-    }
-}
-
-impl Protocol for Acpd {
-    from_skeleton!();
-
-    const LULL_CLASSES: u8 = 2 * SAMPLING;
 
     #[inline]
-    fn act(&self, u: Node, v: Node, _: &mut Coins) -> (Node, Node) {
-        (self.react(u, &v), self.react(v, &u))
+    fn duplicate(&self, own: &mut Peer, partner: &Peer, _: &mut Coins) {
+        // Lines 3 and 4. Copying an empty saved value changes nothing, so it needs no test.
+        if attempts(own) && own.value().is_none() {
+            own.set_value(partner.saved());
+        }
     }
 
-    fn encounter(&self, class: u8, partner: u8) -> Encounter {
-        if class >= SAMPLING { sample(from_code(partner % SAMPLING)) } else { Encounter::Tick }
-    }
-}
-
-impl Leapable for Acpd {
-    /// All but the attempt and the last sample.
     #[inline]
-    fn acts_by_class(&self, ticked: &Node) -> bool {
-        ticked.clock.counter == 0
-            || match self.skeleton.kind(ticked.clock) {
-                Some(PhaseKind::Resolution) => !self.skeleton.takes_last_sample(ticked),
-                _ => ticked.clock.counter != self.skeleton.timing.third,
-            }
+    fn rest(&self, kind: PhaseKind, node: &Peer) -> Rest {
+        // Only a holder can cancel, and only an empty node can copy.
+        let has_use = node.value().is_some() == (kind == PhaseKind::Cancellation);
+        let attempt = node.middle().start;
+        if has_use && node.counter() < attempt { Rest::until(attempt) } else { Rest::WHOLE_PHASE }
+    }
+
+    #[inline]
+    fn acts_by_role(&self, ticked: &Peer) -> bool {
+        !attempts(ticked)
     }
 }
 
-impl Forgeable for Acpd {
-    #[inline]
-    fn forge(&self, victim: &Node, reply: impl Fn(Sight) -> Reply) -> Option<Node> {
-        self.skeleton.forge(Part::Acpd, victim, reply)
-    }
-}
+impl LeapableActions for AcpdActions {}

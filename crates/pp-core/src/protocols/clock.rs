@@ -47,17 +47,14 @@ impl Timing {
         clock.phase > self.max_phases
     }
 
-    #[inline]
-    pub fn in_middle(&self, clock: Clock) -> bool {
-        (self.third..2 * self.third).contains(&clock.counter)
-    }
-
     /// Advances a clock, and tells whether that opened a phase.
     #[inline]
     pub fn tick(&self, clock: &mut Clock) -> bool {
+        // Line 4.
         if self.is_frozen(*clock) {
             return false;
         }
+        // Lines 5 to 7.
         clock.counter += 1;
         let opens = clock.counter == self.phase_length;
         if opens {

@@ -1,10 +1,13 @@
 //! Combined-C-D: a poll, then three rounds on one clock, then the answer rule.
+//!
+//! The paper gives it in prose and not as a numbered algorithm, so the comments name its variables.
 
 mod encoding;
 
 use super::clock::{Clock, Timing};
+use super::phased::{Phased, is_sampling};
 use super::skeleton::{Node, Registers, sample};
-use super::{Acpd, Scfd, acpd, scfd};
+use super::{Acpd, AcpdActions, Scfd, ScfdActions};
 use crate::adversary::{Forgeable, Part, Reply, Sight, Stage, Tactic};
 use crate::constants::{CombinedConstants, ConstantsError};
 use crate::lull::{Encounter, Leapable, Lull};
@@ -16,8 +19,8 @@ use crate::{Branch, Coins, Opinion, Protocol, Reading};
 #[derive(Clone, Debug)]
 pub struct Combined {
     timing: Timing,
-    acpd: Acpd,
-    scfd: Scfd,
+    acpd: Phased<AcpdActions>,
+    scfd: Phased<ScfdActions>,
     poll_samples: u32,
     poll_phases: u32,
     z0_threshold: f64,
@@ -49,8 +52,8 @@ impl Combined {
     pub fn new(constants: &CombinedConstants) -> Result<Self, ConstantsError> {
         let protocol = Self {
             timing: Timing::new(constants.acpd.phase_length, constants.max_phases)?,
-            acpd: Acpd::new(&constants.acpd)?,
-            scfd: Scfd::new(&constants.scfd)?,
+            acpd: Phased::new(AcpdActions, &constants.acpd)?,
+            scfd: Phased::new(ScfdActions, &constants.scfd)?,
             // ln³ n is below 90,000 for every n.
             poll_samples: constants.poll_samples as u32,
             poll_phases: constants.poll_phases as u32,
@@ -102,8 +105,9 @@ impl Combined {
     }
 
     #[inline]
-    fn react(&self, mut u: CombinedNode, v: &CombinedNode) -> CombinedNode {
+    fn react(&self, mut u: CombinedNode, v: &CombinedNode, coins: &mut Coins) -> CombinedNode {
         if u.clock.phase <= self.poll_phases {
+            // The poll behind Z₀: the inputs of the first ⌈ln³ n⌉ partners.
             if self.timing.ticks(u.clock) <= self.poll_samples.into() {
                 u.poll_sum += if v.input == Opinion::A { 1 } else { -1 };
             }
@@ -114,18 +118,21 @@ impl Combined {
         if v.clock.phase != u.clock.phase {
             partner.clock.phase = 0;
         }
-        u.acpd = self.acpd.react(self.as_acpd(&u), &partner).registers;
-        u.scfd = self.scfd.react(self.as_scfd(&u), &self.as_scfd(v)).registers;
+        u.acpd = self.acpd.react(self.as_acpd(&u), &partner, coins).registers;
+        u.scfd = self.scfd.react(self.as_scfd(&u), &self.as_scfd(v), coins).registers;
         u
     }
 
     fn answer(&self, node: &CombinedNode) -> (Branch, Option<Opinion>) {
         let x3 = node.acpd.decision;
         if f64::from(node.poll_sum.abs()) >= self.z0_threshold {
+            // Z₀ = 1: the lead is large, so acpd can be trusted.
             (Branch::Poll, node.x1)
         } else if node.x2 == x3 && x3.is_some() {
+            // X₂ = X₃: a bias either way did not move acpd, so X₁ stands.
             (Branch::Agreement, node.x1)
         } else {
+            // The lead may be too small for acpd, which leaves Y₁.
             (Branch::Fallback, node.scfd.decision)
         }
     }
@@ -162,10 +169,12 @@ impl Protocol for Combined {
             return;
         }
         match self.round(node.clock) {
+            // X₁ is in, and the run that is biased to A begins.
             (2, 1) => {
                 node.x1 = node.acpd.decision;
                 node.acpd = self.biased_start(node.input, Opinion::A, coins);
             }
+            // X₂ is in, and the run that is biased to B begins.
             (3, 1) => {
                 node.x2 = node.acpd.decision;
                 node.acpd = self.biased_start(node.input, Opinion::B, coins);
@@ -177,8 +186,13 @@ impl Protocol for Combined {
     }
 
     #[inline]
-    fn act(&self, u: CombinedNode, v: CombinedNode, _: &mut Coins) -> (CombinedNode, CombinedNode) {
-        (self.react(u, &v), self.react(v, &u))
+    fn act(
+        &self,
+        u: CombinedNode,
+        v: CombinedNode,
+        coins: &mut Coins,
+    ) -> (CombinedNode, CombinedNode) {
+        (self.react(u, &v, coins), self.react(v, &u, coins))
     }
 
     #[inline]
@@ -223,7 +237,7 @@ impl Protocol for Combined {
             self.scfd.lull_in_phase(&self.as_scfd(node)),
         );
         // A lull keeps one pair of counts, so it cannot serve both parts' samples at once.
-        let both_sample = x.class >= acpd::SAMPLING && scfd::is_sampling(y.class);
+        let both_sample = is_sampling(x.class) && is_sampling(y.class);
         let exchanges =
             if both_sample { 0 } else { rest_of_phase.min(x.exchanges).min(y.exchanges) };
         Lull::new(input + 2 * (x.class + ACPD_CLASSES * y.class), exchanges)
@@ -246,7 +260,7 @@ impl Protocol for Combined {
         if seen != [0, 0] {
             if node.clock.phase <= self.poll_phases {
                 node.poll_sum += seen[0] as i32 - seen[1] as i32;
-            } else if self.acpd.lull_in_phase(&self.as_acpd(node)).class >= acpd::SAMPLING {
+            } else if is_sampling(self.acpd.lull_in_phase(&self.as_acpd(node)).class) {
                 self.acpd.skeleton.count(&mut node.acpd, seen);
             } else {
                 self.scfd.skeleton.count(&mut node.scfd, seen);

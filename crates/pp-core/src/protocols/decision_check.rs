@@ -57,9 +57,11 @@ impl DecisionCheck {
     #[inline]
     pub fn verdict(&self, probes: Probes) -> Option<Opinion> {
         let mut decision = None;
+        // Lines 6 and 7.
         if probes.b <= self.at_most && probes.a >= self.at_least {
             decision = Some(Opinion::A);
         }
+        // Lines 8 and 9.
         if probes.a <= self.at_most && probes.b >= self.at_least {
             decision = Some(Opinion::B);
         }

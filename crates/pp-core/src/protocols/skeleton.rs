@@ -5,7 +5,7 @@ use super::clock::{Clock, Timing, narrow};
 use super::decision_check::{DecisionCheck, Probes};
 use crate::adversary::{Part, Reply, Sight, Stage};
 use crate::constants::{Constants, ConstantsError, PhaseKind};
-use crate::lull::{Encounter, Lull};
+use crate::lull::Encounter;
 use crate::{Opinion, Reading};
 
 /// A node's variables other than its clock.
@@ -18,13 +18,14 @@ pub struct Registers {
     pub saved: Option<Opinion>,
     /// Its decision, which never changes once made.
     pub decision: Option<Opinion>,
-    /// Whether it has cloned its value in this phase. Only Symmetric-C-Full-D sets this.
+    /// Whether it has cloned its value in this phase. Of the paper's protocols only
+    /// Symmetric-C-Full-D sets this. It is a variant's [flag](super::Peer::flag).
     pub cloned: bool,
     /// Its samples in this phase.
     pub probes: Probes,
 }
 
-/// A node of [`Acpd`](super::Acpd) or [`Scfd`](super::Scfd).
+/// A node of [`Acpd`](super::Acpd), [`Scfd`](super::Scfd) or any [`Phased`](super::Phased) protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Node {
@@ -34,6 +35,14 @@ pub struct Node {
     pub registers: Registers,
 }
 
+impl Node {
+    /// Takes what phase actions may change, and so leaves the rest to the skeleton.
+    #[inline]
+    pub(super) fn take_holding(&mut self, registers: &Registers) {
+        (self.registers.value, self.registers.cloned) = (registers.value, registers.cloned);
+    }
+}
+
 impl Registers {
     pub(super) fn new(value: Option<Opinion>) -> Self {
         Self { value, saved: None, decision: None, cloned: false, probes: Probes::default() }
@@ -41,13 +50,15 @@ impl Registers {
 
     #[inline]
     pub(super) fn open_phase(&mut self) {
+        // Line 8.
         self.saved = self.value;
         self.cloned = false;
+        // Lines 14 and 15 clear them all through the first subphase, in which nothing is sampled.
         self.probes = Probes::default();
     }
 }
 
-/// What Asymmetric-C-Partial-D and Symmetric-C-Full-D have in common.
+/// What Asymmetric-C-Partial-D, Symmetric-C-Full-D and their variants have in common.
 #[derive(Clone, Debug)]
 pub(super) struct Skeleton {
     pub timing: Timing,
@@ -74,6 +85,7 @@ impl Skeleton {
         })
     }
 
+    /// Lines 1 and 2.
     pub fn initial(&self, input: Opinion) -> Node {
         Node { clock: self.timing.start(), registers: Registers::new(Some(input)) }
     }
@@ -85,6 +97,7 @@ impl Skeleton {
             return None;
         }
         Some(match clock.phase.checked_sub(self.first_cycle) {
+            // The extra phase of `resolve_first`, from the end of the proof of Theorem 1.2.
             None => PhaseKind::Resolution,
             Some(index) => {
                 PhaseKind::in_cycle((index % (self.gamma + 2)).into(), self.gamma.into())
@@ -92,6 +105,7 @@ impl Skeleton {
         })
     }
 
+    /// Lines 4 to 8.
     #[inline]
     pub fn tick(&self, node: &mut Node) {
         if self.timing.tick(&mut node.clock) {
@@ -109,9 +123,11 @@ impl Skeleton {
     #[inline]
     pub fn resolve(&self, u: &mut Node, v: &Node) {
         let samples = (self.timing.third..self.sampling_end()).contains(&u.clock.counter);
+        // Lines 13, 16 and 17. Samples after the ψth could change no decision, and are left out.
         if samples && u.registers.decision.is_none() {
             let seen = [Opinion::A, Opinion::B].map(|x| u32::from(v.registers.value == Some(x)));
             self.check.count(&mut u.registers.probes, seen);
+            // Line 5 of Algorithm 2.
             if u.clock.counter == self.last_sample {
                 u.registers.decision = self.check.verdict(u.registers.probes);
             }
@@ -151,17 +167,6 @@ impl Skeleton {
         self.count(&mut node.registers, seen);
     }
 
-    /// A node's lull, given `in_phase`, the lull of one that has had its first exchange.
-    #[inline]
-    pub fn lull(&self, node: &Node, in_phase: impl Fn(&Node) -> Lull) -> Lull {
-        let (mut node, is_fresh) = (*node, node.clock.phase == 0);
-        if is_fresh {
-            self.tick(&mut node);
-        }
-        let lull = in_phase(&node);
-        Lull::new(lull.class, lull.exchanges + u32::from(is_fresh))
-    }
-
     #[inline]
     pub fn read(&self, node: &Node) -> Reading {
         Reading {
@@ -188,6 +193,7 @@ impl Skeleton {
     }
 
     pub fn register_bits(&self) -> u32 {
+        // Three values of two bits each, and the flag.
         7 + 2 * self.probe_bits
     }
 
@@ -240,49 +246,3 @@ pub(super) fn sample(value: Option<Opinion>) -> Encounter {
         None => Encounter::Tick,
     }
 }
-
-/// The methods of [`Protocol`](crate::Protocol) that the skeleton alone settles.
-macro_rules! from_skeleton {
-    () => {
-        type State = Node;
-
-        fn initial(&self, input: Opinion) -> Node {
-            self.skeleton.initial(input)
-        }
-
-        #[inline]
-        fn tick(&self, node: &mut Node, _: &mut Coins) {
-            self.skeleton.tick(node);
-        }
-
-        #[inline]
-        fn read(&self, node: &Node) -> $crate::Reading {
-            self.skeleton.read(node)
-        }
-
-        fn state_bits(&self) -> u32 {
-            self.skeleton.state_bits()
-        }
-
-        #[inline]
-        fn pack(&self, node: &Node) -> u128 {
-            self.skeleton.pack(node)
-        }
-
-        #[inline]
-        fn unpack(&self, word: u128) -> Node {
-            self.skeleton.unpack(word)
-        }
-
-        #[inline]
-        fn lull(&self, node: &Node) -> Lull {
-            self.skeleton.lull(node, |node| self.lull_in_phase(node))
-        }
-
-        #[inline]
-        fn catch_up(&self, node: &mut Node, ticks: u32, seen: [u32; 2]) {
-            self.skeleton.catch_up(node, ticks, seen);
-        }
-    };
-}
-pub(super) use from_skeleton;
