@@ -4,6 +4,8 @@ use pp_core::adversary::class::{Dynamic, Oblivious, WeakDynamic};
 use pp_core::adversary::{Conduct, Meeting, Moment, Opening, Strategy, Watch};
 use pp_core::{Opinion, Protocol};
 
+use crate::target::Target;
+
 /// Lemma 2's attack or, if `BLIND`, Lemma 3's.
 #[derive(Clone)]
 pub(crate) struct FirstDual<const BLIND: bool> {
@@ -14,7 +16,8 @@ pub(crate) struct FirstDual<const BLIND: bool> {
 }
 
 impl<const BLIND: bool> FirstDual<BLIND> {
-    pub fn new() -> Self {
+    /// It is not told the majority, and guesses.
+    pub fn new(_: Target, _majority: Opinion) -> Self {
         Self { guessed_minority: Opinion::A, met: Vec::new(), unmet: 0 }
     }
 

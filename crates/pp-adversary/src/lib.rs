@@ -1,4 +1,5 @@
-//! Byzantine strategies against the protocols of `pp-core`.
+//! Byzantine strategies against the protocols of `pp-core`, and against any other that is
+//! [`Forgeable`](pp_core::adversary::Forgeable).
 //!
 //! Most are [tactics](pp_core::adversary::Tactic), which every engine can read. The others pick
 //! their nodes by watching the run, and need an engine that has nodes. [`Attack`] lists them all
@@ -20,10 +21,13 @@ mod attack;
 mod first_dual;
 mod impostor;
 mod minority;
+mod registry;
 mod silent;
 mod sniper;
 mod split_runs;
 mod stall;
 mod survivors;
+mod target;
 
-pub use attack::{Attack, Inapplicable, Target};
+pub use attack::Attack;
+pub use target::{Inapplicable, Target};

@@ -1,20 +1,27 @@
+use pp_core::Opinion;
 use pp_core::adversary::class::FullDynamic;
 use pp_core::adversary::{
     Conduct, Forgeable, Meeting, Moment, Opening, Reliance, Strategy, Tactic, Watch,
 };
 
 use crate::minority::Minority;
+use crate::target::Target;
 
 /// Keeps its budget until it covers all that cancellation has left of the majority's holders,
 /// corrupts exactly those, and then plays `minority`.
 #[derive(Clone)]
 pub(crate) struct Sniper {
-    pub minority: Minority,
+    minority: Minority,
     /// The parallel time between two counts of the holders.
-    pub patience: u64,
+    patience: u64,
 }
 
 impl Sniper {
+    pub fn new(target: Target, majority: Opinion) -> Self {
+        // A phase takes D/2 of parallel time, so this looks twice in each subphase.
+        Self { minority: Minority { majority }, patience: (target.phase_length() / 12).max(1) }
+    }
+
     fn next_look(&self, n: u32) -> Watch {
         Watch::After(self.patience.saturating_mul(n.into()))
     }

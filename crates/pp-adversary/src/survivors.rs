@@ -1,9 +1,11 @@
+use pp_core::Opinion;
 use pp_core::adversary::class::WeakDynamic;
 use pp_core::adversary::{
     Conduct, Forgeable, Meeting, Moment, Opening, Reliance, Strategy, Tactic, Watch,
 };
 
 use crate::minority::Minority;
+use crate::target::Target;
 
 /// Against Asymmetric-C-Partial-D: corrupts the first holders of the majority that survive their
 /// first attempt at cancellation, and then plays `minority`.
@@ -12,8 +14,14 @@ use crate::minority::Minority;
 /// first phase anyway. This wastes no budget on those, and still acts before most attempts.
 #[derive(Clone)]
 pub(crate) struct Survivors {
-    pub minority: Minority,
-    pub phase_length: u64,
+    minority: Minority,
+    phase_length: u64,
+}
+
+impl Survivors {
+    pub fn new(target: Target, majority: Opinion) -> Self {
+        Self { minority: Minority { majority }, phase_length: target.phase_length() }
+    }
 }
 
 impl<P: Forgeable> Strategy<P> for Survivors {
