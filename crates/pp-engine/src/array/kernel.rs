@@ -28,6 +28,7 @@ pub(super) enum HotWords {
 }
 
 impl HotWords {
+    /// A word has four fields of `field` bits, so 4 gives two bytes a node and 8 gives four.
     pub fn zeroed(n: u32, field: u32) -> Result<Self, EngineError> {
         let len = (n as usize).checked_next_power_of_two().unwrap_or(usize::MAX);
         Ok(if field == 4 {
@@ -113,6 +114,8 @@ macro_rules! word {
 
             #[inline(always)]
             fn get(&self) -> u32 {
+                // Relaxed is enough, and costs what a plain load does: no two threads share a node
+                // within a block, and the join after each block orders the rest.
                 self.load(Relaxed).into()
             }
 
@@ -125,6 +128,8 @@ macro_rules! word {
             fn add([u, v]: [&Self; 2], stops: u32, steps: impl Fn([u32; 2]) -> [u32; 2]) -> bool {
                 let words = [u.load(Relaxed), v.load(Relaxed)];
                 let steps = steps(words.map(u32::from));
+                // The timer is the top field, so the end of a lull is an overflow. Nothing is
+                // stored unless both sums stand, so the caller can run the exchange afresh.
                 let Some(new_u) = words[0].checked_add(steps[0] as $bits) else { return false };
                 let Some(new_v) = words[1].checked_add(steps[1] as $bits) else { return false };
                 let is_quiet = (new_u | new_v) & stops as $bits == 0;
@@ -148,10 +153,14 @@ fn run_quiet<W: Word, const AHEAD: usize>(
     mut position: usize,
     watched: &mut usize,
 ) -> usize {
+    // A slice of constant length lets the compiler drop the bounds check on `place`.
     let (pairs, steps) = (pairs.within(words), &table.steps[..1 << (2 * W::FIELD)]);
     let by_table = |words| W::add(words, 0, |words| steps[place(words, W::FIELD)]);
+    // A class that is not watched counts nothing, so its timer starts right above the class. Adding
+    // to it leaves the class alone, so the watched bit can be tested on the sums.
     let by_tick = |words| W::add(words, watched_bit(W::FIELD), |_| [1 << W::FIELD; 2]);
 
+    // The 2 keeps a watched node among the first few pairs from ending the fast loop.
     while table.marks_watched && *watched <= 2 + position / BREAK_EVEN {
         position = pairs.run_while::<AHEAD>(position, by_tick);
         *watched += 1;
@@ -160,6 +169,7 @@ fn run_quiet<W: Word, const AHEAD: usize>(
         }
         position += 1;
     }
+    // The table then runs all the rest of these pairs, also after a return for a full exchange.
     *watched = usize::MAX;
     pairs.run_while::<AHEAD>(position, by_table)
 }

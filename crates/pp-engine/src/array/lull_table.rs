@@ -23,6 +23,7 @@ pub(super) fn field_bits<P: Protocol>(protocol: &P) -> Option<u32> {
 
 #[inline(always)]
 const fn field<P: Protocol>() -> u32 {
+    // Of a field's numbers, 0 is unused and one is the forger's. That leaves 14 of 16, or 254.
     if P::LULL_CLASSES < 15 { 4 } else { 8 }
 }
 
@@ -39,10 +40,12 @@ pub(super) const fn watched_bit(field: u32) -> u32 {
 /// Where the table has the entry for two words.
 #[inline(always)]
 pub(super) fn place([u, v]: [u32; 2], field: u32) -> usize {
+    // u's class in the low field and v's above it. The modulus drops the rest of v's word.
     (u & ((1 << field) - 1)).wrapping_add(v << field) as usize % (1 << (2 * field))
 }
 
 /// The hot word of a faulty node that only shows forged states.
+/// Its entries add nothing to it, so it never carries, and it is watched.
 #[inline(always)]
 pub(super) const fn forger<P: Protocol>() -> u32 {
     watched_bit(field::<P>())
@@ -71,6 +74,7 @@ impl LullTable {
         let mut table = Self { steps, marks_watched, numbers, timer_shift: [0; 256] };
         for class in classes() {
             let encounters = || classes().map(|partner| protocol.encounter(class, partner));
+            // A count rises only with the timer, and has as many bits, so the timer carries first.
             let shift = if encounters().any(counts) { 3 * field } else { field };
             let tick = 1 << shift;
             // A forger can show anything, so it matters to whoever any partner matters to.
@@ -102,6 +106,8 @@ impl LullTable {
     pub(super) fn start<P: Protocol>(&self, lull: Lull) -> u32 {
         let class = u32::from(self.numbers[usize::from(lull.class)]);
         let shift = self.timer_shift[class as usize % 256];
+        // With k timer bits, !e is 2ᵏ − 1 − (e mod 2ᵏ): the timer takes e mod 2ᵏ ticks, and carries
+        // on the next.
         (!lull.exchanges << shift | class) & word_mask(field::<P>())
     }
 
@@ -117,8 +123,11 @@ impl LullTable {
         let add = |side: usize| {
             words[side].checked_add(steps[side]).filter(|sum| *sum <= word_mask(field))
         };
+        // The side that carries. If both do, the next line gives up.
         let side = usize::from(add(0).is_some());
         let (step, other) = (steps[side], add(1 - side)?);
+        // Only a counting class has a 1 in the top field: `ACT` has all ones, a long timer's tick
+        // 0.
         (step >> (3 * field) == 1).then_some((
             side,
             [step >> field & 1, step >> (2 * field) & 1],
@@ -132,6 +141,8 @@ impl LullTable {
         let field = field::<P>();
         let mask = (1 << field) - 1;
         let shift = self.timer_shift[(now & mask) as usize];
+        // The counts start at 0 and lie below the timer, so they vanish from the shifted
+        // difference. A long timer leaves only the class below it, and so counts of 0.
         let counts = now & ((1 << shift) - 1);
         ((now - start) >> shift, [counts >> field & mask, counts >> (2 * field) & mask])
     }
@@ -142,6 +153,7 @@ fn number_classes<P: Protocol>(protocol: &P) -> ([u8; 256], bool) {
     let is_watched = |class: &u8| {
         (0..P::LULL_CLASSES).any(|partner| {
             let both = [protocol.encounter(*class, partner), protocol.encounter(partner, *class)];
+            // One watched end sends a pair to the table, so the lower of the two can stay calm.
             counts(both[0]) || (partner <= *class && both.contains(&Encounter::Act))
         })
     };

@@ -33,6 +33,7 @@ pub(super) struct Packed<P: Protocol> {
 }
 
 pub(super) fn bytes_per_node<P: Protocol>(protocol: &P) -> u64 {
+    // A hot word is four fields, and a cell has one more bit to mark a faulty node.
     let hot_bytes = field_bits(protocol).map_or(0, |field| field / 2);
     word_bytes(protocol.state_bits() + 1) as u64 + u64::from(hot_bytes)
 }
@@ -78,6 +79,8 @@ impl<P: Protocol> Packed<P> {
         } else if self.is_forger(slot) {
             forger::<P>()
         } else {
+            // It runs the protocol but may show anything, so no class describes it. An empty lull
+            // carries at once, and each of its exchanges runs in full.
             table.start::<P>(Lull::new(0, 0))
         }
     }
@@ -86,6 +89,7 @@ impl<P: Protocol> Packed<P> {
     fn load(&self, node: u32) -> Slot<P::State> {
         let mut slot = unpack(&*self.protocol, self.cells.get(node));
         if let Some((hot, table)) = self.lulls().filter(|_| !self.is_forger(&slot)) {
+            // The starting word follows from the cell, so it need not be stored.
             let (ticks, seen) = table.elapsed::<P>(self.starting_word(table, &slot), hot.get(node));
             self.protocol.catch_up(&mut slot.state, ticks, seen);
         }
@@ -114,6 +118,7 @@ impl<P: Protocol> Packed<P> {
         let mut slot = unpack(&*self.protocol, self.cells.get(pair[side]));
         let lull = self.protocol.lull(&slot.state);
         let (ticks, seen) = table.elapsed::<P>(table.start::<P>(lull), words[side]);
+        // The lull itself is over, and not only a piece of it.
         if ticks >= lull.exchanges || (slot.faulty && self.conduct != Conduct::Honest) {
             return None;
         }
@@ -162,6 +167,7 @@ impl<P: Protocol> Packed<P> {
             finishes(0) || finishes(1)
         };
 
+        // A cell takes at least a byte. This is a rough test, since a prefetch changes no result.
         let is_far = self.n as usize > PREFETCH_ABOVE / 2;
         let lulls = self.lulls().map(|(hot, table)| (hot, table, Surveyed::new(pairs)));
         if let Some((hot, ..)) = lulls {
@@ -178,6 +184,7 @@ impl<P: Protocol> Packed<P> {
                 break None;
             }
             position += 1;
+            // No node finishes inside a lull, so only a full exchange can end the witness's run.
             if self.renew(pairs[position - 1]).is_none() && in_full(position - 1) {
                 break Some(position);
             }

@@ -50,6 +50,7 @@ impl Faults {
         let sampling = VALUES.map(|value| [A, B].map(|leader| shown(stage, value, VALUES[leader])));
         faults.sampling = sampling[0];
 
+        // Counts can hold nodes that are always honest, as holders, or never, as a rate of forgery.
         let cause = if honest.iter().all(|is_honest| *is_honest) {
             faults.forgers = 0;
             faults.impostors[tactic.own_input() as usize] = f;

@@ -40,7 +40,10 @@ impl Pairing {
         while ticks > 0.0 && self.sides()[0] > 0 {
             let hazard =
                 (0..3).filter(|i| self.left[*i] > 0).map(|i| self.hazards[i]).fold(0.0, f64::max);
+            // Leaps are short while nodes go fast, so the rates change little within one.
             let leap = (LEAP / (self.sides()[1] as f64 * rate + hazard)).min(ticks);
+            // Half of the forgers' turn comes before the pairing and half after, which cancels the
+            // first-order error of running them apart.
             self.expose(rng, 0.5 * leap);
             // A node of the smaller side sees its partners dwindle only through the others of its
             // side. Its chance to be left over solves that in mean field, and is exact if it is alone.
@@ -67,6 +70,7 @@ impl Pairing {
 
 /// How many of `nodes` are hit at least once, if each expects `hits` hits.
 fn hit(rng: &mut impl Rng, nodes: u64, hits: f64) -> u64 {
+    // Draws the rarer outcome, or nearly, since a chance close to 1 has lost its digits.
     if hits < 1.0 {
         binomial(rng, nodes, -libm::expm1(-hits))
     } else {

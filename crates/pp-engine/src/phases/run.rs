@@ -95,6 +95,8 @@ impl Script {
 
     /// acpd's cancellation: each holder looks once, at a saved value.
     fn cancel_once(&self, rng: &mut impl Rng, clocks: &Clocks, holders: &mut [u64; 3], phase: u64) {
+        // Lines 1 and 2 of Algorithm 3. Saved values do not change, so the attempts are
+        // independent.
         let (saved, honest) = (*holders, clocks.same_phase(phase) / (clocks.n - 1) as f64);
         for (own, other) in [(A, B), (B, A)] {
             let forger = self.forger(clocks, self.faults.cancellation[own] == other);
@@ -106,6 +108,7 @@ impl Script {
 
     /// acpd's duplication: each empty node looks once, at a saved value.
     fn copy_once(&self, rng: &mut impl Rng, clocks: &Clocks, holders: &mut [u64; 3], phase: u64) {
+        // Lines 3 and 4 of Algorithm 3.
         let honest = clocks.same_phase(phase) / (clocks.n - 1) as f64;
         let chances = [A, B].map(|value| {
             let forger = self.forger(clocks, self.faults.duplication[EMPTY] == value);
@@ -119,6 +122,8 @@ impl Script {
     /// scfd's cancellation. Forgers claim the middle subphase, so they act all through the phase.
     fn cancel_in_pairs(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run, phase: u64) {
         let Run { holders, lag, .. } = run;
+        // Lines 1 and 2 of Algorithm 4, in three stretches: before, in and after the pairs'
+        // overlap.
         let hazard = |own: usize| self.forger(clocks, self.faults.cancellation[own] == 1 - own);
         let mut pairing = Pairing::new([holders[A], 0, holders[B]], [hazard(A), 0.0, hazard(B)]);
         let before = (clocks.third() - clocks.head_start(phase) - 0.5 * *lag).max(0.0);
@@ -137,6 +142,7 @@ impl Script {
     /// scfd's duplication. Forgers fill empty nodes all through the phase, and waste clones.
     fn clone_once(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run) {
         let Run { holders, lag, .. } = run;
+        // Lines 3 and 4 of Algorithm 4. The holders join only for their middle subphase.
         let shown = self.faults.duplication;
         let hazards = [shown[A] == EMPTY, shown[B] == EMPTY, shown[EMPTY] != EMPTY];
         let hazards = hazards.map(|has_effect| self.forger(clocks, has_effect));
@@ -155,6 +161,7 @@ impl Script {
 
     fn resolve(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run) {
         let Constants { psi, sigma1, sigma2, .. } = self.constants;
+        // Algorithm 2. If ψ samples do not fit in a subphase, its line 5 never holds.
         if run.decided[EMPTY] == 0 || psi > clocks.phase_length / 3 {
             return;
         }

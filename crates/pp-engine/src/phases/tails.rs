@@ -29,6 +29,7 @@ impl Chance {
 
     /// The chance of exactly `k` successes in `trials`.
     fn exactly(self, trials: u64, k: u64) -> f64 {
+        // 0⁰ is 1, but 0 · ln 0 is not a number.
         let power =
             |base: f64, times: u64| if times == 0 { 0.0 } else { times as f64 * libm::log(base) };
         let Some(rest) = trials.checked_sub(k) else { return 0.0 };
@@ -46,6 +47,7 @@ impl Chance {
         // Only the tail that leads away from the mean is summed.
         let tail = |chance: Self, mut k: u64| {
             let (mut term, mut sum) = (chance.exactly(trials, k), 0.0);
+            // The terms only fall from here, and one below 10⁻¹⁷ of the sum no longer changes it.
             while term > 1e-17 * sum {
                 sum += term;
                 term *= (trials - k) as f64 * chance.yes / ((k + 1) as f64 * chance.no);
@@ -69,6 +71,7 @@ pub(super) fn passes_check(
     at_least: u64,
     at_most: u64,
 ) -> Chance {
+    // A trinomial is two binomials: the other value among all, then the own among the rest.
     let (is_other, is_own) = (Chance::of(other, own + empty), Chance::of(own, empty));
     let too_many = is_other.at_least(psi, at_most + 1);
     let mut passes = Chance { yes: 0.0, no: too_many.yes };

@@ -45,6 +45,8 @@ impl Trial {
             *run = script.start(experiment.inputs);
         }
         if let Some((constants, _)) = &experiment.combined {
+            // The coins depend on nothing that happens in the run, so they can be tossed at its
+            // start.
             let coin = libm::scalbn(1.0, -(constants.coin_bits as i32));
             for (round, from, to) in [(1, B, A), (2, A, B)] {
                 let converts = binomial(&mut rng, runs[round].holders[from], coin);
@@ -71,8 +73,10 @@ impl Trial {
         }
         let phase_end = state.phase * clocks.phase_length;
         let (last_nodes, last_tick) = if state.outputs[EMPTY] == 0 {
+            // The ψth sample of the middle subphase, which opens 2D/3 before the phase ends.
             (waiting, phase_end - 2 * (clocks.phase_length / 3) + scripts[0].constants.psi)
         } else if state.phase == self.experiment.max_phases() {
+            // A node freezes on the tick after its last phase.
             (state.outputs[EMPTY], phase_end + 1)
         } else {
             state.done = clocks.exchanges(phase_end);
@@ -95,6 +99,7 @@ fn poll(
     [a, b]: [u64; 2],
 ) -> u64 {
     let samples = constants.poll_samples;
+    // k samples of one input among m give a sum of 2k − m.
     let enough = (0.5 * (samples as f64 + constants.z0_threshold)).ceil() as u64;
     let inputs = [a + faults.impostors[A], b + faults.impostors[B], 0];
     // An input cannot be empty, so a forger that would show none shows the one that is behind.

@@ -30,10 +30,14 @@ impl<const PAIRS: usize> Bell<PAIRS> {
         let curvature = self.curvature();
         loop {
             let u = uniform(rng);
+            // A point (u, v) is uniform in a rectangle, and v/u has the shape of the hat, which is
+            // centred half a step above the mean.
             let x = self.offset + 0.5 + width * ((uniform(rng) - 0.5) / u);
+            // The floor of x, without a call: the cast rounds towards zero.
             let k = (x as i64).saturating_sub(i64::from(x < 0.0));
             // The draw stands if 2 ln u is at most its log-chance. Bounds settle nearly all.
             let (low, high) = self.bounds(k as f64, curvature);
+            // On (0, 1], u − 1/u ≤ 2 ln u ≤ u(4 − u) − 3, which mostly spares the logarithm.
             let stands = u * (4.0 - u) - 3.0 <= low
                 || (u * (u - high) < 1.0 && {
                     let level = 2.0 * libm::log(u);
@@ -45,6 +49,7 @@ impl<const PAIRS: usize> Bell<PAIRS> {
         }
     }
 
+    /// The second derivative of −ln chance at the mode. That of ln a! is about 1/(a + ½).
     #[inline(always)]
     pub fn curvature(&self) -> f64 {
         let pair = |i: usize| {
@@ -58,10 +63,13 @@ impl<const PAIRS: usize> Bell<PAIRS> {
     #[inline(always)]
     pub fn bounds(&self, k: f64, curvature: f64) -> (f64, f64) {
         let reach = k.abs() * curvature;
+        // k may be over half of a cell, where the series is no guide. But nothing beats the mode.
         if reach > 0.5 {
             return (f64::NEG_INFINITY, 0.0);
         }
         let estimate = -k * (self.tilt + 0.5 * k * curvature);
+        // What the estimate leaves out: the rest of ln(1 + tilt), the terms in k³ and beyond, and
+        // Stirling's remainders.
         let error =
             k.abs() * (self.tilt * self.tilt + 0.25 * (reach * reach + curvature * curvature));
         (estimate - error, estimate + error)
@@ -75,6 +83,7 @@ impl<const PAIRS: usize> Bell<PAIRS> {
             let (Some(gained), Some(lost)) =
                 (gaining.checked_add_signed(k), losing.checked_sub_signed(k))
             else {
+                // A cell would be negative, so no such table exists.
                 return f64::NEG_INFINITY;
             };
             sum += ln_factorial_excess(gained, gaining) + ln_factorial_excess(lost, losing);

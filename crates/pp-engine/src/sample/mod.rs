@@ -33,6 +33,7 @@ const LEAST_BELL_MEAN: f64 = 10.0;
 /// A uniform number strictly between 0 and 1.
 #[inline]
 pub(crate) fn uniform(rng: &mut impl Rng) -> f64 {
+    // 53 bits fit a float exactly, and an odd numerator is never 0, so its logarithm is finite.
     ((rng.next_u64() >> 11) | 1) as i64 as f64 / (1u64 << 53) as f64
 }
 
@@ -41,6 +42,7 @@ pub(crate) fn uniform(rng: &mut impl Rng) -> f64 {
 pub(crate) fn below(rng: &mut impl Rng, bound: u64) -> u64 {
     loop {
         let product = u128::from(rng.next_u64()) * u128::from(bound);
+        // 2⁶⁴ mod bound is below bound, so the first test nearly always spares the division.
         if product as u64 >= bound || product as u64 >= bound.wrapping_neg() % bound {
             return (product >> 64) as u64;
         }

@@ -22,6 +22,7 @@ pub(crate) type Pair = [u32; 2];
 
 /// The exchanges in a chunk. It is part of the random streams' definition.
 pub(crate) const CHUNK: usize = 2048;
+/// The 64-bit lanes of an AVX-512 vector. This too is part of the streams' definition.
 const LANES: usize = 8;
 
 /// A chunk, and room for the last vector to overshoot it.
@@ -42,6 +43,7 @@ struct Bounds {
 impl Bounds {
     fn new(n: u32) -> Self {
         let ranges = [n, n - 1];
+        // 2³² − range fits in 32 bits, and has the same remainder as 2³².
         Self { ranges, rejected_below: ranges.map(|range| range.wrapping_neg() % range) }
     }
 
@@ -51,6 +53,8 @@ impl Bounds {
     fn pair(self, draw: u64) -> Option<Pair> {
         let first = (draw & 0xFFFF_FFFF) * u64::from(self.ranges[0]);
         let second = (draw >> 32) * u64::from(self.ranges[1]);
+        // The high half of a product is the node. Rejecting 2³² mod range of the low halves leaves
+        // each node exactly ⌊2³² / range⌋ draws.
         let accepted =
             first as u32 >= self.rejected_below[0] && second as u32 >= self.rejected_below[1];
         let (u, v) = ((first >> 32) as u32, (second >> 32) as u32);
