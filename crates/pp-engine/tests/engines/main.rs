@@ -1,10 +1,13 @@
-//! The engines, through their public interface. Tests with strategies are `pp-cli`'s.
+//! The engines, through their public interface.
 
 mod adaptive;
+mod blocks;
 mod counted;
 mod counts;
 mod memory;
 mod phases;
+mod variants;
+mod watchers;
 
 use pp_core::TrialKey;
 use pp_engine::{Census, Simulation, Status};
