@@ -6,8 +6,8 @@
 //! more than tick and count. The packed engines then keep a class and a countdown per node in two
 //! or four bytes, and open the full state only when a lull ends or a pair must act.
 //!
-//! A protocol opts in with [`Protocol::LULL_CLASSES`](crate::Protocol::LULL_CLASSES) and three
-//! methods. Lulls never change a result: a shorter lull, or [`Encounter::Act`] where nothing
+//! A protocol opts in with [`Protocol::LULL_CLASSES`] and three methods.
+//! Lulls never change a result: a shorter lull, or [`Encounter::Act`] where nothing
 //! happens, only costs time. The `reference` engine ignores them, so comparing with it tests them.
 //! Only protocols that end by [`Ending::AllFinished`](crate::Ending::AllFinished) use them, and a
 //! node must not become finished inside a lull. Of two classes that act on each other the engines

@@ -21,7 +21,8 @@ pub trait PhaseActions: Send + Sync + 'static {
     const PART: Part;
 
     /// For each *role*, the value that its nodes hold. A role is a number that a [`Rest`] gives to
-    /// a node which some partners can change. There are at most 248.
+    /// a node which partners can change, or which they must tell from others. There are at most 248.
+    /// The protocol panics if a node is given a role that does not have its value here.
     const ROLES: &'static [Option<Opinion>] = &[];
 
     /// What a node does on meeting a partner in the same cancellation phase.

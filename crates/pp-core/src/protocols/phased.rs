@@ -117,9 +117,10 @@ impl<A: PhaseActions> Phased<A> {
             }
             Some(kind) => {
                 let Rest { event, role } = self.actions.rest(kind, &self.peer(node));
-                debug_assert!(
+                // Samplers read a value from the role, so a wrong one would change results unseen.
+                assert!(
                     role.is_none_or(|role| A::ROLES.get(usize::from(role)) == Some(&value)),
-                    "a node with the value {value:?} is in role {role:?}; mend `ROLES` or `rest`"
+                    "`rest` gave a node a role for which `ROLES` does not list its value; mend one"
                 );
                 let class = role.map_or(code(value), |role| FIRST_ROLE + role);
                 (class, event.max(node.clock.counter + 1).min(timing.phase_length))

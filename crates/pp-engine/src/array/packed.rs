@@ -167,7 +167,7 @@ impl<P: Protocol> Packed<P> {
             finishes(0) || finishes(1)
         };
 
-        // A cell takes at least a byte. This is a rough test, since a prefetch changes no result.
+        // It takes a cell as two bytes. A rough test will do, since a prefetch changes no result.
         let is_far = self.n as usize > PREFETCH_ABOVE / 2;
         let lulls = self.lulls().map(|(hot, table)| (hot, table, Surveyed::new(pairs)));
         if let Some((hot, ..)) = lulls {

@@ -4,8 +4,10 @@ use pp_adversary::{Attack, Target};
 use pp_core::Opinion::{self, A, B};
 use pp_core::adversary::Part;
 use pp_core::constants::{Constants, Overrides, PhaseKind, Profile};
-use pp_core::protocols::{AcpdActions, LeapableActions, Peer, PhaseActions, Phased, Rest};
-use pp_core::{Coins, TrialKey};
+use pp_core::protocols::{
+    AcpdActions, LeapableActions, Peer, PhaseActions, Phased, Rest, ScfdActions,
+};
+use pp_core::{Coins, Protocol, TrialKey};
 use pp_engine::{Engine, Experiment, Leaps, Simulation};
 
 use crate::{ending, mean, sample};
@@ -147,4 +149,27 @@ fn leaps_has_the_distribution_of_reference() {
         assert!(gap < 5.0, "{strategy}: {gap}");
     }
     assert!(gap_of_leaps(UNSOUND, "impostor") > 5.0);
+}
+
+/// It borrows scfd's rests, and forgets the roles that they name.
+struct Forgetful;
+
+impl PhaseActions for Forgetful {
+    const PART: Part = Part::Scfd;
+
+    fn cancel(&self, _: &mut Peer, _: &Peer, _: &mut Coins) {}
+
+    fn duplicate(&self, _: &mut Peer, _: &Peer, _: &mut Coins) {}
+
+    fn rest(&self, kind: PhaseKind, node: &Peer) -> Rest {
+        ScfdActions.rest(kind, node)
+    }
+}
+
+#[test]
+#[should_panic(expected = "`ROLES` does not list")]
+fn a_role_that_is_not_listed_is_refused() {
+    let constants = Constants::scfd(100, Profile::Practical, &Overrides::default()).unwrap();
+    let protocol = Phased::new(Forgetful, &constants).unwrap();
+    protocol.lull(&protocol.initial(A));
 }
