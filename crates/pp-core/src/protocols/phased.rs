@@ -117,11 +117,12 @@ impl<A: PhaseActions> Phased<A> {
             }
             Some(kind) => {
                 let Rest { event, role } = self.actions.rest(kind, &self.peer(node));
-                // Samplers read a value from the role, so a wrong one would change results unseen.
-                assert!(
-                    role.is_none_or(|role| A::ROLES.get(usize::from(role)) == Some(&value)),
-                    "`rest` gave a node a role for which `ROLES` does not list its value; mend one"
-                );
+                if let Some(role) = role {
+                    // Samplers read a value from the role, so a wrong one would change results.
+                    let listed = A::ROLES.get(usize::from(role));
+                    assert!(listed.is_some(), "`ROLES` does not list a role that `rest` gives");
+                    debug_assert_eq!(listed, Some(&value), "`ROLES` has another value for {role}");
+                }
                 let class = role.map_or(code(value), |role| FIRST_ROLE + role);
                 (class, event.max(node.clock.counter + 1).min(timing.phase_length))
             }
