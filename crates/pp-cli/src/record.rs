@@ -12,6 +12,10 @@ use crate::{canonical, human};
 
 /// The version of the record's format.
 pub const SCHEMA: u32 = 1;
+/// The detail that has the condition of `--until`.
+pub const UNTIL: &str = "until";
+/// The detail that has the output that a predicate calls for.
+pub const RIGHT_OUTPUT: &str = "right_output";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Setting {
@@ -63,6 +67,30 @@ impl Setting {
         self.details.contains_key("phase_length")
     }
 
+    pub fn until(&self) -> Option<&str> {
+        self.details.get(UNTIL)?.as_str()
+    }
+
+    pub fn has_predicate(&self) -> bool {
+        self.details.contains_key(RIGHT_OUTPUT)
+    }
+
+    /// What the predicate calls for, or else the majority.
+    pub fn right_output(&self) -> Option<&str> {
+        self.details.get(RIGHT_OUTPUT).and_then(Value::as_str).or(self.majority.as_deref())
+    }
+
+    /// Whether one output is right and the other wrong, which a tie or a lack of outputs prevents.
+    pub fn has_right_output(&self) -> bool {
+        self.has_predicate() || self.d.is_some_and(|d| d > 0)
+    }
+
+    /// Whether the nodes never settle, so that a trial is judged by their states at its limit.
+    /// One that waits for a condition is unfinished there.
+    pub fn is_judged_at_limit(&self) -> bool {
+        !self.has_constants() && self.f > 0 && self.until().is_none()
+    }
+
     /// One line for people.
     pub fn describe(&self) -> String {
         self.describe_with(&format!("f = {}", human::count(self.f)))
@@ -80,10 +108,17 @@ impl Setting {
         }
         text += &format!(", {faults}");
         match (self.f, self.adversary.as_str()) {
-            (0, _) => text,
-            (_, NONE) => format!("{text}, {}", self.strategy),
-            (_, class) => format!("{text}, {} ({class})", self.strategy),
+            (0, _) => {}
+            (_, NONE) => text += &format!(", {}", self.strategy),
+            (_, class) => text += &format!(", {} ({class})", self.strategy),
         }
+        if let Some(right) = self.right_output().filter(|_| self.has_predicate()) {
+            text += &format!(", right output {right}");
+        }
+        if let Some(condition) = self.until() {
+            text += &format!(", until {}", crate::text::printable(condition));
+        }
+        text
     }
 }
 
@@ -101,6 +136,7 @@ pub enum Outcome {
     Split,
     Undecided,
     Silent,
+    Reached,
     Unfinished,
 }
 
@@ -111,14 +147,15 @@ impl Outcome {
 
     /// Whether the protocol did what it is for.
     pub fn is_success(self) -> bool {
-        matches!(self, Self::Correct | Self::TieBroken | Self::Silent)
+        matches!(self, Self::Correct | Self::TieBroken | Self::Silent | Self::Reached)
     }
 
     fn judge(plan: &Plan, status: Status, census: &Census) -> Self {
         let has_majority = plan.setting.d.is_some();
         let decided = [census.decided_a, census.decided_b];
-        let for_majority = decided[plan.population.majority as usize];
+        let for_right = decided[plan.population.right_output() as usize];
         match status {
+            Status::Reached => return Self::Reached,
             Status::Ended if !has_majority => return Self::Silent,
             Status::Ended => {}
             Status::Cut if has_majority && plan.is_judged_at_limit() => {}
@@ -128,9 +165,9 @@ impl Outcome {
             Self::Split
         } else if census.undecided > 0 || decided == [0, 0] {
             Self::Undecided
-        } else if plan.population.lead() == 0 {
+        } else if !plan.setting.has_right_output() {
             Self::TieBroken
-        } else if for_majority > 0 {
+        } else if for_right > 0 {
             Self::Correct
         } else {
             Self::Wrong
@@ -172,6 +209,9 @@ pub struct TrialResult {
     /// Whether a limit on wall-clock time stopped it.
     pub timed_out: bool,
     pub wall_seconds: f64,
+    /// The parallel time of the last change in how many honest nodes have each output.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub settled_time: Option<f64>,
 }
 
 impl TrialResult {
@@ -192,6 +232,7 @@ impl TrialResult {
             std::cmp::Ordering::Less => "B",
             std::cmp::Ordering::Equal => "tie",
         };
+        let settled = simulation.settled().filter(|_| plan.setting.d.is_some());
         let named = |(name, nodes): (&str, u64)| (name.to_owned(), nodes.into());
         Self {
             trial,
@@ -217,12 +258,23 @@ impl TrialResult {
             digest: hexadecimal(simulation.digest()),
             timed_out: status == Status::Running,
             wall_seconds: 0.0,
+            settled_time: settled.map(|exchange| exchange as f64 / plan.population.n as f64),
         }
     }
 
-    /// Whether more honest nodes output the majority than the minority.
+    /// Whether more honest nodes have the right output than the other.
     pub fn wins_plurality(&self, setting: &Setting) -> bool {
-        setting.majority.as_ref() == Some(&self.plurality)
+        setting.right_output() == Some(&self.plurality)
+    }
+
+    /// Whether it was stopped while counts could still change, or may have been.
+    pub fn was_stopped(&self, setting: &Setting) -> bool {
+        let is_at_limit = setting.max_time.is_some_and(|limit| {
+            // The limit in exchanges is rounded down.
+            self.parallel_time >= limit - 1.0 / setting.n as f64
+        });
+        matches!(self.outcome, Outcome::Reached | Outcome::Unfinished)
+            || is_at_limit && setting.is_judged_at_limit()
     }
 }
 

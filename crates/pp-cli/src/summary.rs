@@ -15,13 +15,41 @@ pub struct Summary<'a> {
     trials: u64,
     outcomes: BTreeMap<Outcome, u64>,
     pluralities: u64,
-    times: Tally,
-    /// The least and the greatest time, which the tally may round.
-    extremes: (f64, f64),
-    exchanges: f64,
+    times: Times,
+    settled: Times,
+    /// Whether a trial did not fall silent, so that its time is not that of its outputs.
+    any_stopped: bool,
     engines: BTreeSet<String>,
     /// Nodes by branch or by state, over all trials.
     totals: Vec<(String, f64)>,
+}
+
+/// Some moment of each trial.
+#[derive(Default)]
+struct Times {
+    tally: Tally,
+    trials: u64,
+    /// The least and the greatest time, which the tally may round.
+    extremes: Option<(f64, f64)>,
+    exchanges: f64,
+}
+
+impl Times {
+    fn add(&mut self, exchanges: u128, time: f64) {
+        let (least, greatest) = self.extremes.unwrap_or((time, time));
+        self.extremes = Some((least.min(time), greatest.max(time)));
+        self.tally.add(exchanges);
+        self.trials += 1;
+        self.exchanges += exchanges as f64;
+    }
+
+    fn row(&self, name: &str, n: f64) -> Option<Vec<String>> {
+        let (least, greatest) = self.extremes?;
+        let at = |q| (self.tally.quantile(q) / n).clamp(least, greatest);
+        let mean = self.exchanges / self.trials as f64 / n;
+        let times = [least, at(0.05), at(0.5), at(0.95), greatest, mean];
+        Some([name.into()].into_iter().chain(times.map(|it| human::rounded(it, 4))).collect())
+    }
 }
 
 impl<'a> Summary<'a> {
@@ -31,22 +59,23 @@ impl<'a> Summary<'a> {
             trials: 0,
             outcomes: BTreeMap::new(),
             pluralities: 0,
-            times: Tally::default(),
-            extremes: (f64::INFINITY, 0.0),
-            exchanges: 0.0,
+            times: Times::default(),
+            settled: Times::default(),
+            any_stopped: false,
             engines: BTreeSet::new(),
             totals: Vec::new(),
         }
     }
 
     pub fn add(&mut self, result: &TrialResult) {
-        let time = result.parallel_time;
         self.trials += 1;
         *self.outcomes.entry(result.outcome).or_default() += 1;
         self.pluralities += u64::from(result.wins_plurality(&self.plan.setting));
-        self.times.add(result.interactions);
-        self.extremes = (self.extremes.0.min(time), self.extremes.1.max(time));
-        self.exchanges += result.interactions as f64;
+        self.times.add(result.interactions, result.parallel_time);
+        if let Some(time) = result.settled_time {
+            self.settled.add((time * self.plan.population.n as f64).round() as u128, time);
+        }
+        self.any_stopped |= result.was_stopped(&self.plan.setting);
         self.engines.insert(result.engine.clone());
 
         let branches = [
@@ -87,10 +116,10 @@ impl<'a> Summary<'a> {
         if !self.totals.is_empty() {
             sections.push(self.mean_nodes());
         }
-        let rate = human::number(self.exchanges / seconds / 1e6);
+        let rate = human::number(self.times.exchanges / seconds / 1e6);
         sections.push(format!(
             "{} exchanges in {}{}\n",
-            human::number(self.exchanges),
+            human::number(self.times.exchanges),
             human::duration(seconds),
             if is_modelled { ", modelled".into() } else { format!(": {rate} million a second") },
         ));
@@ -105,28 +134,27 @@ impl<'a> Summary<'a> {
             row![name, human::count(hits), human::percent(share.value), interval]
         };
         let mut rows = vec![row!["outcome", "trials", "share", "95% interval (Wilson)"]];
-        let has_majority = self.plan.setting.d.is_some_and(|d| d > 0);
-        if has_majority && !self.outcomes.contains_key(&Outcome::Correct) {
-            rows.push(line("correct", 0));
+        let has_right_output = self.plan.setting.has_right_output();
+        let hoped = match self.plan.setting.until() {
+            Some(_) => Some(Outcome::Reached),
+            None => has_right_output.then_some(Outcome::Correct),
+        };
+        if let Some(hoped) = hoped.filter(|it| !self.outcomes.contains_key(it)) {
+            rows.push(line(&hoped.name(), 0));
         }
         rows.extend(self.outcomes.iter().map(|(outcome, hits)| line(&outcome.name(), *hits)));
-        if has_majority && self.plan.is_judged_at_limit() {
+        if has_right_output && (self.plan.is_judged_at_limit() || hoped == Some(Outcome::Reached)) {
             rows.push(line("(right plurality)", self.pluralities));
         }
         human::table(&rows, 1)
     }
 
     fn quantiles(&self) -> String {
-        let (least, greatest) = self.extremes;
-        let at =
-            |q| (self.times.quantile(q) / self.plan.population.n as f64).clamp(least, greatest);
-        let mean = self.exchanges / self.trials as f64 / self.plan.population.n as f64;
-        let mut times = row!["parallel time"];
-        times.extend(
-            [least, at(0.05), at(0.5), at(0.95), greatest, mean].map(|it| human::rounded(it, 4)),
-        );
-        let mut text =
-            human::table(&[row!["", "min", "5%", "median", "95%", "max", "mean"], times], 1);
+        let n = self.plan.population.n as f64;
+        let mut rows = vec![row!["", "min", "5%", "median", "95%", "max", "mean"]];
+        rows.extend(self.times.row("parallel time", n));
+        rows.extend(self.settled.row("settled time", n).filter(|_| self.any_stopped));
+        let mut text = human::table(&rows, 1);
         if self.plan.is_judged_at_limit() {
             text +=
                 "Faults can keep this protocol from settling; trials are judged at --max-time.\n";

@@ -56,7 +56,11 @@ impl Export {
 /// Every field that some record has: the settings' first.
 fn columns(results: &Results) -> Vec<String> {
     let settings = results.samples.iter().map(|sample| sample.setting().fields());
-    let trials = results.samples.iter().filter_map(|sample| sample.results.first()).map(fields);
+    // A sweep that an earlier release began has `settled_time` only in its later records.
+    let fullest = results.samples.iter().filter_map(|sample| {
+        sample.results.iter().find(|it| it.settled_time.is_some()).or(sample.results.first())
+    });
+    let trials = fullest.map(fields);
     let union: crate::output::Fields = settings.chain(trials).flatten().collect();
     union.into_iter().map(|(name, _)| name).collect()
 }

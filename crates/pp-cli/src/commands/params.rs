@@ -35,14 +35,14 @@ impl Params {
         }
         let (n, cost, bits) = (plan.population.n as f64, plan.cost, plan.model.state_bits());
         let (engine, _) = threads_for_one(&plan, &machine, machine.threads / trials as usize);
-        let seconds = cost.seconds * trials as f64;
+        let seconds = cost.trusted(cost.seconds * trials as f64);
         let costs = fields(json!({
             "state_bits": bits,
             "bytes_per_node": plan.bytes_per_node(),
             "engine": plan.family.engine(engine).name(),
             "memory_bytes": cost.bytes as u128,
-            "expected_parallel_time": cost.parallel_time,
-            "expected_interactions": cost.parallel_time * n,
+            "expected_parallel_time": cost.trusted(cost.parallel_time),
+            "expected_interactions": cost.trusted(cost.parallel_time * n),
             "last_phase_interactions": longest_time(&plan).map(|time| time * n),
             "expected_core_seconds": seconds,
             "feasible": refusal.is_none(),
@@ -58,8 +58,9 @@ impl Params {
                 }
                 ("expected_core_seconds", ..) => {
                     let name = format!("core time of {}, roughly", human::several(trials, "trial"));
-                    return Some(row![name, human::duration(seconds)]);
+                    return Some(row![name, seconds.map_or("unknown".into(), human::duration)]);
                 }
+                ("expected_parallel_time" | "expected_interactions", _, None) => "unknown".into(),
                 _ if value.is_null() => return None,
                 (_, Some(whole), _) => human::count(whole),
                 (_, _, Some(real)) if real.fract() == 0.0 && real < 1e7 => {

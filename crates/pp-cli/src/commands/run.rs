@@ -66,7 +66,7 @@ impl Run {
         plan.tell_notes();
         let job = Job::new(&plan, first..first + trials);
         let expected = job.seconds() / trials.min(machine.threads as u64) as f64;
-        if expected > LONG {
+        if expected > LONG && !job.is_guess() {
             note(format!(
                 "this may take {}; `pp sweep` can stop and resume",
                 human::estimate(expected)

@@ -62,8 +62,8 @@ const VARIED: [Choice<Vary>; 2] = [
     ("f", "The most faults that are survived", Vary::Faults),
 ];
 const CRITERIA: [Choice<Criterion>; 2] = [
-    ("all", "Every honest node outputs the majority", Criterion::All),
-    ("plurality", "More honest nodes output the majority than the minority", Criterion::Plurality),
+    ("all", "Every honest node has the right output", Criterion::All),
+    ("plurality", "More honest nodes have the right output than the other", Criterion::Plurality),
 ];
 
 fn one_of<T: Copy + Send + Sync>(
@@ -89,11 +89,12 @@ impl Threshold {
         let mut threshold =
             threshold::Threshold::new(search, self.criterion, request, seed, &options)?;
         let seconds = threshold.expected_seconds()?;
-        threshold.plan.tell_notes();
+        threshold.plan.tell_notes_of_search();
         self.common.tell_drawn_seed(&threshold.plan);
         let started = Instant::now();
         let observe = |search: &Search, value, probes: &Probes| {
-            if seconds[0].max(started.elapsed().as_secs_f64()) > BRIEF {
+            if seconds.map_or(0.0, |[least, _]| least).max(started.elapsed().as_secs_f64()) > BRIEF
+            {
                 tell(wording::progress(search, value, probes));
             }
         };

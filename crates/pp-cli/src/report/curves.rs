@@ -47,6 +47,7 @@ pub fn traits(sample: &Sample) -> Traits {
         ("adversary", class.map(Into::into)),
         ("majority", setting.majority.clone().filter(|it| it == "B").map(|_| "majority B".into())),
         ("max-time", typed("max-time")),
+        ("until", setting.until().map(|condition| format!("until {condition}"))),
         ("engine", Some(exactness(sample.is_exact()).into())),
     ];
     words.into_iter().filter_map(|(name, words)| Some((name, words?))).collect()
@@ -93,10 +94,25 @@ impl Curve<'_> {
     /// Parallel time against n.
     pub fn times(&self) -> Vec<Point> {
         let point = |sample: &&Sample| Point {
-            failed: Some(sample.count(|result| !result.outcome.is_success())),
+            failed: Some(match sample.setting().until() {
+                Some(_) => sample.trials() - sample.with(Outcome::Reached),
+                None => sample.count(|result| !result.outcome.is_success()),
+            }),
             ..Point::measured(sample.setting().n as f64, sample.time(), sample.trials())
         };
         self.samples.iter().map(point).collect()
+    }
+
+    /// Settled time against n.
+    pub fn settled_times(&self) -> Vec<Point> {
+        let point = |sample: &&Sample| {
+            Some(Point::measured(
+                sample.setting().n as f64,
+                sample.settled_time()?,
+                sample.trials(),
+            ))
+        };
+        self.samples.iter().filter_map(point).collect()
     }
 
     /// k in median time ∝ (ln n)ᵏ, from the sizes at which no trial was cut.

@@ -22,7 +22,7 @@ pub struct Criterion {
 pub const ALL: Criterion = Criterion {
     words: "every honest node is right",
     share: Sample::success,
-    applies: |sample| sample.setting().d.is_some(),
+    applies: |sample| sample.setting().d.is_some() && sample.setting().until().is_none(),
 };
 
 /// It only tells more than [`ALL`] where nodes never settle.
@@ -80,7 +80,7 @@ fn arrange(blank: &Figure, curves: &[(Curve, Vec<Point>, String)]) -> Vec<Figure
 /// Parallel time against n, and a table of the fitted exponents.
 pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
     // With faults, a protocol without a clock runs to a horizon that the user chose.
-    let settles = samples.iter().filter(|it| it.setting().has_constants() || it.setting().f == 0);
+    let settles = samples.iter().filter(|it| !it.setting().is_judged_at_limit());
     let mut rows = vec![row!["curve", "sizes", "trials", "exponent of ln n (95% interval)"]];
     let mut drawn = Vec::new();
     for curve in
@@ -109,6 +109,22 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
     )
 }
 
+/// Settled time against n, for the curves on which some trials did not fall silent.
+pub fn settled_times(samples: &[Sample]) -> Vec<Figure> {
+    let known = curves(samples.iter().filter(|it| it.settled_time().is_some()), &["n"]);
+    let is_telling = |curve: &Curve| {
+        varies(curve, |it| it.setting().n as f64) && curve.samples.iter().any(|it| it.any_stopped())
+    };
+    let drawn = known.into_iter().filter(is_telling).map(|curve| {
+        let points = curve.settled_times();
+        (curve, points, String::new())
+    });
+    // Outputs that never change have settled at 0, which a log scale cannot show.
+    let (x, y) = (Axis::log("nodes, n"), Axis::either(TIME_AXIS));
+    let blank = Figure::new("Settled time against n", x, y, Vec::new());
+    arrange(&blank.subtitled("Medians, with 5% and 95% quantiles."), &Vec::from_iter(drawn))
+}
+
 /// Success against d or against f.
 pub fn successes(samples: &[Sample], name: &str, criterion: Criterion) -> Vec<Figure> {
     let (quantity, label): (fn(&Sample) -> f64, _) = match name {
@@ -131,7 +147,10 @@ pub fn successes(samples: &[Sample], name: &str, criterion: Criterion) -> Vec<Fi
 pub fn thresholds(samples: &[Sample], criterion: Criterion) -> (Vec<Figure>, Vec<Vec<String>>) {
     let mut rows = vec![row!["curve", "f", "threshold (interval)", "lower bound, 2f"]];
     let mut drawn = Vec::new();
-    for family in curves(samples.iter().filter(|it| (criterion.applies)(it)), &["d", "f", "init"]) {
+    // The threshold and its lower bound are about majority.
+    let applies =
+        |sample: &&Sample| (criterion.applies)(sample) && !sample.setting().has_predicate();
+    for family in curves(samples.iter().filter(applies), &["d", "f", "init"]) {
         let mut points = Vec::new();
         for curve in curves(family.samples.iter().copied(), &["d", "init"])
             .iter()

@@ -35,10 +35,19 @@ pub fn write(mut results: Results, path: &Path) -> Result<()> {
         show(&mut page, "time", &times)?;
         page.table(&fits);
     }
+    let settled = figures::settled_times(&samples);
+    if !settled.is_empty() {
+        page.section("Settled time");
+        page.paragraph(
+            "The last change in how many honest nodes have each output. Some of these trials did \
+             not fall silent, so a time near a trial's end means that its outputs had not settled.",
+        );
+        show(&mut page, "settled", &settled)?;
+    }
     let criteria = [("", ALL), ("plurality-", PLURALITY)];
     for name in ["d", "f"] {
         let groups = criteria.map(|(prefix, it)| (prefix, figures::successes(&samples, name, it)));
-        if !groups[0].1.is_empty() {
+        if groups.iter().any(|(_, figures)| !figures.is_empty()) {
             page.section(&format!("Success against {name}"));
             page.paragraph("An unfinished trial counts as a failure.");
         }
@@ -64,7 +73,7 @@ pub fn write(mut results: Results, path: &Path) -> Result<()> {
     page.table(&table(&samples));
     page.section("Specs");
     results.specs.iter().for_each(|spec| page.code(spec));
-    let kinds = ["time", "success-d", "success-f", "threshold"];
+    let kinds = ["time", "settled", "success-d", "success-f", "threshold"];
     page.finish(&criteria.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat())
 }
 
@@ -138,28 +147,39 @@ pub fn outcomes<'a>(results: impl IntoIterator<Item = &'a crate::record::TrialRe
 }
 
 pub fn table<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Vec<Vec<String>> {
+    let samples = Vec::from_iter(samples);
+    let settled = |sample: &Sample| sample.settled_time().filter(|_| sample.any_stopped());
+    let shows_settled = samples.iter().any(|sample| settled(sample).is_some());
     let line = |sample: &Sample| {
         let mut setting = sample.setting().describe();
-        for (key, text) in
-            sample.entry.typed.iter().filter(|(key, _)| !["d", "f"].contains(&key.as_str()))
+        for (key, text) in sample
+            .entry
+            .typed
+            .iter()
+            .filter(|(key, _)| !["d", "f", "until"].contains(&key.as_str()))
         {
             setting += &format!(", {key}: {text}");
         }
         let engines: BTreeSet<_> = sample.results.iter().map(|it| it.engine.as_str()).collect();
         let share = sample.success();
         let [value, low, high] = [share.value, share.low, share.high].map(human::percent);
-        let success =
-            sample.setting().d.filter(|d| *d > 0).map(|_| format!("{value} ({low} to {high})"));
+        let is_judged = sample.setting().has_right_output() && sample.setting().until().is_none();
+        let success = is_judged.then(|| format!("{value} ({low} to {high})"));
         let engines = Vec::from_iter(engines).join(", ");
-        row![
+        let mut cells = row![
             setting,
             engines,
             outcomes(&sample.results),
             success.unwrap_or_default(),
             figures::interval(sample.time())
-        ]
+        ];
+        cells.extend(
+            shows_settled.then(|| settled(sample).map(figures::interval).unwrap_or_default()),
+        );
+        cells
     };
-    let heading =
+    let mut heading =
         row!["setting", "engine", "trials", "correct (95% interval)", "median time (5% to 95%)"];
+    heading.extend(shows_settled.then(|| "median settled time (5% to 95%)".into()));
     [heading].into_iter().chain(samples.into_iter().map(line)).collect()
 }

@@ -36,6 +36,11 @@ impl<'a> Job<'a> {
         Self { plan, count: trials.clone().count() as u64, trials: Box::new(trials) }
     }
 
+    /// Whether [`seconds`](Self::seconds) must not be shown.
+    pub fn is_guess(&self) -> bool {
+        self.count > 0 && self.plan.cost.is_guess
+    }
+
     pub fn seconds(&self) -> f64 {
         self.count as f64 * self.plan.cost.seconds
     }

@@ -19,6 +19,8 @@ const QUIET_SECONDS: f64 = 0.7;
 pub struct Progress {
     pub trials: u64,
     expected_seconds: f64,
+    /// If so, the bar counts finished trials, and tells no time.
+    is_guess: bool,
     done: AtomicU64,
     started: Instant,
     is_shown: bool,
@@ -39,6 +41,7 @@ impl Progress {
         Self {
             trials: jobs.iter().map(|job| job.count).sum(),
             expected_seconds: jobs.iter().map(Job::seconds).sum(),
+            is_guess: jobs.iter().any(Job::is_guess),
             done: AtomicU64::new(0),
             started: Instant::now(),
             is_shown: std::io::stderr().is_terminal(),
@@ -65,15 +68,22 @@ impl Progress {
             ProgressBar::new(WHOLE)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         });
+        let (position, message) = self.status(finished);
+        bar.set_position(position);
+        bar.set_message(message);
+    }
+
+    fn status(&self, finished: u64) -> (u64, String) {
+        let elapsed = self.started.elapsed().as_secs_f64();
+        let trials =
+            format!("{} of {}", human::count(finished), human::several(self.trials, "trial"));
+        if self.is_guess {
+            let words = format!("{trials} in {}, time left unknown", human::duration(elapsed));
+            return (WHOLE / self.trials * finished, words);
+        }
         let done = self.done.load(Relaxed).clamp(1, WHOLE);
-        let left = self.started.elapsed().as_secs_f64() * (WHOLE - done) as f64 / done as f64;
-        bar.set_position(done);
-        bar.set_message(format!(
-            "{} of {}, {} left",
-            human::count(finished),
-            human::several(self.trials, "trial"),
-            human::estimate(left.max(1.5))
-        ));
+        let left = elapsed * (WHOLE - done) as f64 / done as f64;
+        (done, format!("{trials}, {} left", human::estimate(left.max(1.5))))
     }
 
     /// Runs `print` with the bar out of its way.

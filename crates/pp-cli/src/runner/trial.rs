@@ -65,7 +65,10 @@ fn drive(
         } else if now > PATIENCE && plan.setting.rules.is_some() && plan.limit == u128::MAX {
             static SAID: Once = Once::new();
             SAID.call_once(|| {
-                note("a trial runs until no rule can fire; if some always can, give --max-time")
+                note(match plan.setting.until() {
+                    Some(_) => "a trial runs until its condition holds or no rule can fire; if neither may come, give --max-time",
+                    None => "a trial runs until no rule can fire; if some always can, give --max-time or --until",
+                });
             });
         }
     };

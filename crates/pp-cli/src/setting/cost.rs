@@ -25,21 +25,34 @@ pub(super) const LIST_BYTES: u64 = 2;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
-    /// Of a typical trial. For a rules file it is a guess.
+    /// Of a typical trial.
     pub parallel_time: f64,
     /// Of a typical trial, on one core.
     pub seconds: f64,
     pub bytes: f64,
+    /// Whether the times may be off by any factor. They then serve to order and share out work,
+    /// and are neither shown nor a ground to refuse it.
+    pub is_guess: bool,
 }
 
 impl Cost {
+    /// A figure that follows from its times, if those can be trusted.
+    pub fn trusted(&self, figure: f64) -> Option<f64> {
+        (!self.is_guess).then_some(figure)
+    }
+
     pub(super) fn of_array(plan: &Plan) -> Self {
-        let (n, parallel_time) = (plan.population.n as f64, typical_time(plan));
+        Self::of_array_for(plan, typical_time(plan))
+    }
+
+    pub(super) fn of_array_for(plan: &Plan, parallel_time: f64) -> Self {
+        let n = plan.population.n as f64;
         let nanoseconds = array_nanoseconds(plan);
         Self {
             parallel_time,
             seconds: 1e-9 * (5000.0 + n * (20.0 + parallel_time * nanoseconds)),
             bytes: n * plan.bytes_per_node() as f64,
+            is_guess: false,
         }
     }
 
@@ -48,7 +61,7 @@ impl Cost {
         let (n, parallel_time) = (plan.population.n as f64, typical_time(plan));
         let [leaping, forging] = leaps_nanoseconds(plan);
         let seconds = 1e-9 * (20_000.0 + n * (40.0 + parallel_time * (leaping + forging)));
-        Self { parallel_time, seconds, bytes: 0.0 }
+        Self { parallel_time, seconds, ..Self::default() }
     }
 
     pub(super) fn of_counts(plan: &Plan, counts: &Counts) -> Self {
@@ -59,7 +72,7 @@ impl Cost {
             _ => parallel_time,
         };
         let seconds = 1e-9 * (1000.0 + n * busy * counts.cost_per_exchange());
-        Self { parallel_time, seconds, bytes: 0.0 }
+        Self { parallel_time, seconds, bytes: counts.most_bytes() as f64, is_guess: false }
     }
 
     pub(super) fn of_phases(plan: &Plan) -> Self {
@@ -69,7 +82,7 @@ impl Cost {
             let resolutions = phases / (constants.gamma + 2) as f64;
             1e-7 * (50.0 + 4.0 * phases + resolutions * (100.0 + 8.0 * constants.sigma1))
         });
-        Self { parallel_time, seconds, bytes: 0.0 }
+        Self { parallel_time, seconds, ..Self::default() }
     }
 }
 
@@ -181,7 +194,9 @@ impl Plan {
                         for_huge_n()
                     );
                 }
-            } else if time * n > MOST_EXCHANGES || time > MOST_PARALLEL_TIME {
+            } else if !self.cost.is_guess
+                && (time * n > MOST_EXCHANGES || time > MOST_PARALLEL_TIME)
+            {
                 refuse!(
                     "an exact trial may take {} exchanges, or {time:.1e} parallel time, and the \
                      limits are {MOST_EXCHANGES:e} and {MOST_PARALLEL_TIME:e}, so it could never \
@@ -191,15 +206,22 @@ impl Plan {
                 );
             }
             self.array_bytes_per_node()?;
-        } else if self.cost.seconds > MOST_SECONDS {
+        } else if self.cost.bytes > machine.memory {
+            refuse!(
+                "`counts` takes up to {} of memory at this n, and {} is available; raise --memory",
+                human::bytes(self.cost.bytes),
+                human::bytes(machine.memory)
+            );
+        } else if !self.cost.is_guess && self.cost.seconds > MOST_SECONDS {
             refuse!(
                 "a trial would take {}; lower n or the constants, or cut it with --max-time",
                 human::estimate(self.cost.seconds)
             );
         }
-        let is_open_ended = matches!(self.model, Model::Rules { .. }) && self.limit == u128::MAX;
-        if is_open_ended && self.counts()?.never_ends() {
-            refuse!("some rule can always fire, so a trial would never end; give --max-time");
+        if self.never_ends && self.limit == u128::MAX {
+            refuse!(
+                "some rule can always fire, so a trial would never end; give --max-time or --until"
+            );
         }
         Ok(())
     }

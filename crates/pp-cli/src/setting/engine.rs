@@ -124,10 +124,24 @@ impl From<EngineError> for Failure {
     }
 }
 
+/// A plan's experiment on `counts`, kept since a large rules file takes long to tabulate.
+#[derive(Clone, Default)]
+pub(super) struct KeptCounts(Option<Counts>);
+
+impl std::fmt::Debug for KeptCounts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("KeptCounts").field(&self.0.is_some()).finish()
+    }
+}
+
 impl Plan {
     /// Settles `family` and `cost`. Under `auto` the family depends on the setting alone, so that
     /// a seed gives the same trials on every machine.
     pub(super) fn choose_family(&mut self) -> Result<()> {
+        if matches!(self.choice, EngineChoice::Auto | EngineChoice::Counts) {
+            // If `counts` was asked for and cannot run, the match below says why.
+            self.counts = KeptCounts(self.counts().ok());
+        }
         let array = || Cost::of_array(self);
         (self.family, self.cost) = match self.choice {
             EngineChoice::Array(_) => (Family::Array, array()),
@@ -146,7 +160,8 @@ impl Plan {
             EngineChoice::Auto => {
                 match self.counts().map(|counts| Cost::of_counts(self, &counts)) {
                     Ok(cost)
-                        if cost.seconds < array().seconds
+                        if self.stream.adapts_counts()
+                            || cost.seconds < array().seconds
                             || self.population.n > u32::MAX.into() =>
                     {
                         (Family::Counts, cost)
@@ -159,7 +174,31 @@ impl Plan {
             let bytes = self.bytes_per_node() + super::cost::LIST_BYTES;
             self.cost.bytes = self.population.n as f64 * bytes as f64;
         }
+        let is_rules = matches!(self.model, Model::Rules { .. });
+        // The answer refuses a run without a limit, and tells how long an array's run takes.
+        if is_rules
+            && self.until.is_none()
+            && (self.limit == u128::MAX || self.family == Family::Array)
+        {
+            // Only an adaptive experiment knows that a swap changes no count.
+            self.never_ends = self.counts().is_ok_and(|counts| counts.adaptive().never_ends());
+        }
+        if let Some(time) = self.setting.max_time.filter(|_| self.runs_array_to_limit()) {
+            self.cost = Cost::of_array_for(self, time);
+        }
+        self.cost.is_guess = self.until.is_some() || is_rules && !self.runs_array_to_limit();
         Ok(())
+    }
+
+    /// Only then is a rules file's work known: how soon it falls silent, and how much of it
+    /// `counts` can skip, shows only in a run.
+    fn runs_array_to_limit(&self) -> bool {
+        self.family == Family::Array && self.never_ends && self.limit < u128::MAX
+    }
+
+    /// Frees the table of `counts` until the plan runs, for those who hold many plans.
+    pub fn forget_counts(&mut self) {
+        self.counts = KeptCounts::default();
     }
 
     /// Why `phases` may be off, if the setting is outside the range in which it was validated.
@@ -224,9 +263,17 @@ impl Plan {
                 let stubborn = faulty.map(|state| (state, self.population.f));
                 let experiment =
                     Experiment::with_stubborn(rules.clone(), honest.clone(), stubborn)?;
-                Ok(Box::new(experiment.limit(self.limit)))
+                Ok(Box::new(self.ending(experiment)?))
             }
         }
+    }
+
+    fn ending<P: Protocol>(&self, experiment: Experiment<P>) -> Result<Experiment<P>> {
+        let experiment = experiment.limit(self.limit);
+        Ok(match &self.until {
+            Some(goal) => experiment.until(goal.for_engine()?),
+            None => experiment,
+        })
     }
 
     fn clocked(
@@ -242,7 +289,7 @@ impl Plan {
     }
 
     fn attacked<P: Forgeable>(&self, protocol: P, [a, b]: [u64; 2]) -> Result<Experiment<P>> {
-        let mut experiment = Experiment::majority(protocol, a, b)?.limit(self.limit);
+        let mut experiment = self.ending(Experiment::majority(protocol, a, b)?)?;
         if let Some(attack) = self.attack {
             let (majority, f) = (self.population.majority, self.population.f);
             let adversary = attack.adversary(self.model.target(), majority, f);
@@ -264,7 +311,10 @@ impl Plan {
     }
 
     pub(super) fn counts(&self) -> Result<Counts> {
-        let counts = match &self.model {
+        if let Some(kept) = &self.counts.0 {
+            return Ok(kept.clone());
+        }
+        let mut counts = match &self.model {
             Model::ThreeState => self.baseline_counts(&ThreeState)?,
             Model::FourState => self.baseline_counts(&FourState)?,
             Model::Rules { rules, honest, faulty } => {
@@ -276,6 +326,12 @@ impl Plan {
                 model.name()
             ),
         };
+        if self.stream.adapts_counts() {
+            counts = counts.adaptive();
+        }
+        if let Some(goal) = &self.until {
+            counts = counts.until(goal.for_engine()?);
+        }
         Ok(counts.limit(self.limit))
     }
 

@@ -1,6 +1,10 @@
 //! Arithmetic as users type it: `1e6`, `10k`, `5%`, `2^20`, `4f + 2 sqrt(n ln n)`.
 
+mod condition;
+mod formula;
+mod interval;
 mod parser;
+mod states;
 
 use std::ops::RangeInclusive;
 
@@ -9,6 +13,9 @@ use crate::failure::{Failure, Result, refuse};
 use crate::human;
 use crate::text::{narrowed, shortened};
 use parser::{Parser, Quantity};
+use states::States;
+
+pub use condition::Condition;
 
 const LONGEST: usize = 4096;
 
@@ -32,23 +39,37 @@ pub fn share(what: &str, text: &str) -> Result<f64> {
 fn read(what: &str, text: &str, variables: Variables, quantity: Quantity) -> Result<Number> {
     let bad =
         |why: String| Failure::Input(format!("{what} cannot be `{}`: {why}", shortened(text)));
-    if text.len() > LONGEST {
-        return Err(bad(format!("it passes the limit of {LONGEST} characters; shorten it")));
-    }
-    let plain = String::from_iter(text.chars().map(narrowed));
-    let plain =
-        plain.replace("**", "^").replace(['×', '·'], "*").replace('−', "-").replace('√', " sqrt ");
-    let (value, rest) = Parser::read(&plain, variables, quantity).map_err(bad)?;
+    let plain = checked(text).map_err(bad)?;
+    let (formula, rest) =
+        Parser::read(&plain, variables, &mut States::default(), quantity).map_err(bad)?;
+    let value = formula.value(&[]);
     match rest.trim() {
         "" if !value.real().is_finite() => {
             Err(bad("it is not finite; give a finite number".into()))
         }
         "" if value.real() < 0.0 => Err(bad("it is negative; give a number of at least 0".into())),
         "" => Ok(value),
-        rest if rest.starts_with(',') => Err(bad("write one number, as 1000 or 1_000".into())),
-        rest => {
-            Err(bad(format!("`{}` is left over; put one of + - * / ^ before it", shortened(rest))))
-        }
+        rest => Err(bad(left_over(rest))),
+    }
+}
+
+/// The text in its plain spelling, unless it is too long.
+fn checked(text: &str) -> std::result::Result<String, String> {
+    match text.len() {
+        ..=LONGEST => Ok(plain(text)),
+        _ => Err(format!("it passes the limit of {LONGEST} characters; shorten it")),
+    }
+}
+
+fn plain(text: &str) -> String {
+    let narrow = String::from_iter(text.chars().map(narrowed));
+    narrow.replace("**", "^").replace(['×', '·'], "*").replace('−', "-").replace('√', " sqrt ")
+}
+
+fn left_over(rest: &str) -> String {
+    match rest.starts_with(',') {
+        true => "write one number, as 1000 or 1_000".into(),
+        false => format!("`{}` is left over; put one of + - * / ^ before it", shortened(rest)),
     }
 }
 
@@ -86,6 +107,10 @@ mod tests {
         assert_eq!(value("1e18 - 1"), Some(999_999_999_999_999_999));
         assert_eq!(value("N/3"), Some(333_333_333_333_333_333));
         assert_eq!(value("ceil(1.1*f)"), Some(11));
+        assert_eq!(value("mod(n, 1000) + mod(-1, f)"), Some(1008));
+        assert!(
+            ["mod(1, 0)", "mod(1)", "mod 3", "mod(1, 2, 3)"].iter().all(|it| value(it).is_none())
+        );
         assert_eq!(value("min(n, n - 1, 2e18)"), Some(999_999_999_999_999_998));
     }
 

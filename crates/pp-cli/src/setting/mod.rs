@@ -8,7 +8,9 @@ pub mod number;
 pub mod population;
 pub mod stream;
 
+mod notes;
 mod request;
+mod until;
 
 use pp_adversary::Attack;
 use pp_core::adversary::class::Power;
@@ -16,15 +18,16 @@ use pp_core::{Protocol, TrialKey};
 
 pub use request::{NONE, PROFILES, Request};
 
-use crate::failure::{Failure, Result, note, refuse};
-use crate::record::{SCHEMA, Setting};
+use crate::failure::{Failure, Result, refuse};
+use crate::record::{RIGHT_OUTPUT, SCHEMA, Setting, UNTIL};
 use crate::text::choose;
 use cost::Cost;
-use engine::{EngineChoice, Family};
+use engine::{EngineChoice, Family, KeptCounts};
 use model::{Builtin, Model, RulesFiles};
 use number::Number;
 use population::Population;
 use stream::Stream;
+use until::Goal;
 
 /// A setting that has a meaning. [`check_feasible`](Self::check_feasible) says if it can be run.
 #[derive(Clone, Debug)]
@@ -43,6 +46,10 @@ pub struct Plan {
     pub doubt: Option<String>,
     /// See [`Stream::seed_label`].
     label: String,
+    until: Option<Goal>,
+    counts: KeptCounts,
+    /// Whether it is plain that only its limit ends a trial of a rules file.
+    never_ends: bool,
 }
 
 impl Plan {
@@ -51,7 +58,7 @@ impl Plan {
         let profile = request.profile.as_deref().unwrap_or("practical");
         let profile = choose("profile", profile, &request::PROFILES)?;
         let (model, population) = match &request.rules {
-            Some(name) => with_rules(request, files.get(name)?)?,
+            Some(name) => with_rules(request, name, files.get(name)?)?,
             None if request.init.is_some() || request.faulty_state.is_some() => {
                 refuse!(
                     "--init and --faulty-state belong to a rules file; add --rules FILE, or use -n and -d"
@@ -74,6 +81,13 @@ impl Plan {
         let has_majority = !matches!(&model, Model::Rules { rules, .. } if !rules.has_outputs());
         let is_stubborn = matches!(model, Model::Rules { faulty: Some(_), .. });
         let strategy = attack.map_or(if is_stubborn { "stubborn" } else { NONE }, Attack::name);
+        let until = request.until.as_ref().map(|text| Goal::read(text, &model, &population));
+        let until = until.transpose()?;
+        // Each is left out where it is not used, so that other settings keep their ids.
+        let mut details = model.details();
+        details
+            .extend(population.by_predicate.map(|it| (RIGHT_OUTPUT.into(), it.to_string().into())));
+        details.extend(until.as_ref().map(|goal| (UNTIL.into(), goal.text().into())));
         let setting = Setting {
             schema: SCHEMA,
             stream: stream.number(),
@@ -88,7 +102,7 @@ impl Plan {
             adversary: class.map_or(NONE, Power::name).into(),
             strategy: strategy.into(),
             profile: profile.name().into(),
-            details: model.details(),
+            details,
             max_time,
             seed,
         };
@@ -106,19 +120,12 @@ impl Plan {
             cost: Cost::default(),
             doubt: None,
             label,
+            until,
+            counts: KeptCounts::default(),
+            never_ends: false,
         };
         plan.choose_family()?;
         Ok(plan)
-    }
-
-    /// Tells the user what was made of the request.
-    pub fn tell_notes(&self) {
-        self.population.roundings.iter().for_each(note);
-        if self.population.raised_lead {
-            let d = self.population.lead();
-            note(format!("d is raised from {} to {d}, to have the parity of n", d - 1));
-        }
-        self.doubt.iter().for_each(note);
     }
 
     /// See [`Setting::id`].
@@ -132,18 +139,26 @@ impl Plan {
 
     /// Whether the nodes never settle, so that a trial is judged by their states at its limit.
     pub fn is_judged_at_limit(&self) -> bool {
-        self.model.clock().is_none() && self.population.f > 0
+        self.setting.is_judged_at_limit()
     }
 }
 
-fn with_rules(request: &Request, rules: pp_core::rules::RuleSet) -> Result<(Model, Population)> {
+fn with_rules(
+    request: &Request,
+    file: &str,
+    rules: pp_core::rules::RuleSet,
+) -> Result<(Model, Population)> {
     if request.protocol.is_some() {
         refuse!("--protocol and --rules both name a protocol; keep one");
     }
+    let judged = |population: Population| population.judged_by(&rules).map_err(|it| it.at(file));
     let (population, honest) = match &request.init {
-        Some(init) => Population::listed(request, init, &rules)?,
+        Some(init) => {
+            let (population, honest) = Population::listed(request, init, &rules)?;
+            (judged(population)?, honest)
+        }
         None if rules.has_outputs() => {
-            let population = Population::with_lead(request)?;
+            let population = judged(Population::with_lead(request)?)?;
             let honest = population.in_states(&rules);
             (population, honest)
         }
@@ -156,7 +171,7 @@ fn with_rules(request: &Request, rules: pp_core::rules::RuleSet) -> Result<(Mode
         Some(name) => {
             Some(rules.state(name).map_err(|why| Failure::input(why).at("--faulty-state"))?)
         }
-        None if rules.has_outputs() => Some(rules.initial(population.majority.opposite())),
+        None if rules.has_outputs() => Some(rules.initial(population.right_output().opposite())),
         None if population.f > 0 => {
             refuse!("the faulty nodes need a state to show; add --faulty-state STATE")
         }

@@ -134,11 +134,15 @@ impl Model {
             Self::Rules { rules, honest, faulty } => {
                 let name = |state: u16| &rules.names()[usize::from(state)];
                 let init = honest.iter().map(|(state, nodes)| format!("{}={nodes}", name(*state)));
-                fields(json!({
+                let mut own = fields(json!({
                     "rules_digest": rules_digest(rules),
                     "init": init.collect::<Vec<_>>().join(","),
                     "faulty_state": faulty.map(name),
-                }))
+                }));
+                own.extend(
+                    rules.predicate().map(|it| ("predicate".into(), it.text.clone().into())),
+                );
+                own
             }
             _ => Fields::new(),
         });

@@ -1,5 +1,7 @@
 //! Numbers that stay exact for as long as they can.
 
+use std::cmp::Ordering;
+
 use num_rational::Ratio;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, Signed, ToPrimitive};
 
@@ -72,11 +74,16 @@ impl Number {
         self.negated().floor().negated()
     }
 
-    pub fn is_below(self, other: Self) -> bool {
+    /// `None` if either is not a number.
+    pub fn compare(self, other: Self) -> Option<Ordering> {
         match (self, other) {
-            (Self::Exact(x), Self::Exact(y)) => x < y,
-            _ => self.real() < other.real(),
+            (Self::Exact(x), Self::Exact(y)) => Some(x.cmp(&y)),
+            _ => self.real().partial_cmp(&other.real()),
         }
+    }
+
+    pub fn is_below(self, other: Self) -> bool {
+        self.compare(other) == Some(Ordering::Less)
     }
 
     /// Applies one of `+ * / ^`.
@@ -96,9 +103,11 @@ impl Number {
         }
     }
 
+    /// Applies a function of one argument, or the sign `-`.
     pub fn apply(self, function: &str) -> Option<Self> {
         let x = self.real();
         Some(match function {
+            "-" => self.negated(),
             "sqrt" => Self::Real(x.sqrt()),
             "ln" => Self::Real(libm::log(x)),
             "log2" => Self::Real(libm::log2(x)),

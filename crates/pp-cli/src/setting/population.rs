@@ -5,7 +5,7 @@ use pp_core::{Opinion, Protocol};
 use pp_engine::MAX_NODES;
 
 use super::Request;
-use super::expression::{Variables, nodes, whole};
+use super::expression::{Condition, Variables, nodes, whole};
 use crate::failure::{Failure, Result, refuse};
 use crate::human::count;
 use crate::text::{choose, shortened};
@@ -19,6 +19,8 @@ pub struct Population {
     /// The nodes with input A and with input B, before any is corrupted.
     pub inputs: [u64; 2],
     pub majority: Opinion,
+    /// The output that a rules file's predicate calls for, if it has one.
+    pub by_predicate: Option<Opinion>,
     /// Whether d was raised by one, to have the parity of n.
     pub raised_lead: bool,
     /// Notes on a d or an f that looks as if it was meant as a share of n.
@@ -82,10 +84,34 @@ impl Population {
         let majority = choose("input", request.majority.as_deref().unwrap_or("A"), &inputs)?;
         let mut inputs = [(n - d) / 2; 2];
         inputs[majority as usize] += d;
-        Ok(Self { n, f, inputs, majority, raised_lead, roundings: roundings(request) })
+        Ok(Self {
+            n,
+            f,
+            inputs,
+            majority,
+            by_predicate: None,
+            raised_lead,
+            roundings: roundings(request),
+        })
     }
 
-    /// The honest nodes in the rules' input states, once f holders of the majority are corrupted.
+    /// Asks the rules' predicate, if they have one, which output these inputs call for.
+    pub fn judged_by(self, rules: &RuleSet) -> Result<Self> {
+        let Some(predicate) = rules.predicate() else { return Ok(self) };
+        let variables = [("a", self.inputs[0]), ("b", self.inputs[1]), ("n", self.n)];
+        let condition = Condition::read("the predicate", &predicate.text, &variables, &[])
+            .map_err(|cause| cause.at(format!("line {}", predicate.line)))?;
+        let right = if condition.holds(&[]) { Opinion::A } else { Opinion::B };
+        Ok(Self { by_predicate: Some(right), ..self })
+    }
+
+    /// The output that is right, and so the one that faults work against.
+    pub fn right_output(&self) -> Opinion {
+        self.by_predicate.unwrap_or(self.majority)
+    }
+
+    /// The honest nodes in the rules' input states, once f holders of the right output's input
+    /// are corrupted.
     pub fn in_states(&self, rules: &RuleSet) -> Vec<(u16, u64)> {
         let mut budget = self.f;
         let survivors = |input: Opinion| {
@@ -93,7 +119,7 @@ impl Population {
             budget -= taken;
             (rules.initial(input), self.inputs[input as usize] - taken)
         };
-        [self.majority, self.majority.opposite()].map(survivors).into()
+        [self.right_output(), self.right_output().opposite()].map(survivors).into()
     }
 
     /// From `--init`, with f faulty nodes added. It also returns the honest nodes by state.
@@ -129,12 +155,24 @@ impl Population {
             );
         }
         let inputs = [Opinion::A, Opinion::B].map(|input| {
-            let holders = groups.iter().filter(|(state, _)| rules.read(state).value == Some(input));
+            // Under a predicate, a node's first output says nothing of its input.
+            let holders = groups.iter().filter(|(state, _)| match rules.predicate() {
+                Some(_) => *state == rules.initial(input),
+                None => rules.read(state).value == Some(input),
+            });
             holders.map(|(_, nodes)| nodes).sum::<u64>()
         });
         let majority = if inputs[0] >= inputs[1] { Opinion::A } else { Opinion::B };
         Ok((
-            Self { n, f, inputs, majority, raised_lead: false, roundings: roundings(request) },
+            Self {
+                n,
+                f,
+                inputs,
+                majority,
+                by_predicate: None,
+                raised_lead: false,
+                roundings: roundings(request),
+            },
             groups,
         ))
     }

@@ -91,6 +91,10 @@ pub struct Request {
     /// Cut each trial at this parallel time (exchanges / n); may use n
     #[arg(long, value_name = "PARALLEL_TIME", allow_hyphen_values = true)]
     pub max_time: Option<String>,
+    /// End each trial once this holds of the honest nodes, as 'L <= 1'; may use n, f and the
+    /// states' counts. Write #0 for a state whose name is a numeral
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    pub until: Option<String>,
     /// A file of rules, in place of --protocol
     #[arg(long, value_name = "FILE", help_heading = "Your own protocol")]
     pub rules: Option<String>,
@@ -102,7 +106,7 @@ pub struct Request {
         allow_hyphen_values = true
     )]
     pub init: Option<String>,
-    /// The state that the f faulty nodes always show [default: the minority's input]
+    /// The state that the f faulty nodes always show [default: the input of the wrong output]
     #[arg(long, value_name = "STATE", help_heading = "Your own protocol")]
     pub faulty_state: Option<String>,
 }
@@ -112,7 +116,7 @@ pub type Field = fn(&mut Request) -> &mut Option<String>;
 
 impl Request {
     /// Every flag but `--set`, by its name in a spec.
-    pub const FIELDS: [(&str, Field); 14] = [
+    pub const FIELDS: [(&str, Field); 15] = [
         ("protocol", |request| &mut request.protocol),
         ("n", |request| &mut request.n),
         ("d", |request| &mut request.d),
@@ -124,6 +128,7 @@ impl Request {
         ("engine", |request| &mut request.engine),
         ("stream", |request| &mut request.stream),
         ("max-time", |request| &mut request.max_time),
+        ("until", |request| &mut request.until),
         ("rules", |request| &mut request.rules),
         ("init", |request| &mut request.init),
         ("faulty-state", |request| &mut request.faulty_state),

@@ -43,6 +43,12 @@ impl Stream {
         self >= Self::Two
     }
 
+    /// Whether a `counts` trial changes its way to step as it goes. It then does what an array
+    /// does where that is faster, so `auto` picks it whenever it can run the setting.
+    pub fn adapts_counts(self) -> bool {
+        self >= Self::Two
+    }
+
     /// Whether two rules files with the same seed and counts get independent schedules.
     pub fn parts_rules_files(self) -> bool {
         self >= Self::Two

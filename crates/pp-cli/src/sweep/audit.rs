@@ -101,12 +101,13 @@ fn outcome_fits(setting: &Setting, result: &TrialResult) -> bool {
         None => Outcome::Silent,
         Some(_) if a > 0 && b > 0 => Outcome::Split,
         Some(_) if result.undecided > 0 || a.max(b) == 0 => Outcome::Undecided,
-        Some(0) => Outcome::TieBroken,
+        Some(_) if !setting.has_right_output() => Outcome::TieBroken,
         Some(_) if result.wins_plurality(setting) => Outcome::Correct,
         Some(_) => Outcome::Wrong,
     };
     match result.outcome {
         Outcome::Unfinished => result.timed_out || setting.max_time.is_some(),
+        Outcome::Reached => setting.until().is_some() && !result.timed_out,
         outcome => outcome == finished && !result.timed_out,
     }
 }

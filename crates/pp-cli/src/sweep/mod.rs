@@ -205,10 +205,13 @@ impl<'a> Sweep<'a> {
             return text + ": nothing is left to run";
         };
         let seconds = jobs.iter().map(Job::seconds).sum::<f64>() / machine.threads as f64;
+        let time = match jobs.iter().any(Job::is_guess) {
+            true => "for an unknown time".into(),
+            false => format!("estimated at {}", human::duration(seconds.max(longest))),
+        };
         format!(
-            "{text}: {} to run, estimated at {} on {} and up to {} a trial",
+            "{text}: {} to run, {time} on {} and up to {} a trial",
             human::count(jobs.iter().map(|job| job.count).sum::<u64>()),
-            human::duration(seconds.max(longest)),
             human::several(machine.threads as u64, "thread"),
             human::bytes(pending().map(|cost| cost.bytes).fold(1e3, f64::max)),
         )

@@ -1,6 +1,6 @@
 //! From a spec to its plans: the whole grid is checked before any of it runs.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::grid::Grid;
@@ -16,6 +16,7 @@ use crate::setting::{Plan, Request, population};
 
 /// A few make the point.
 const MOST_ROUNDING_NOTES: usize = 4;
+const MOST_SLIP_NOTES: usize = 12;
 
 pub struct Planned {
     pub manifest: Manifest,
@@ -58,15 +59,21 @@ impl Planned {
         let mut files = RulesFiles { folder: folder.into(), ..RulesFiles::default() };
         let (mut entries, mut plans) = (Vec::<Entry>::new(), Vec::new());
         let (mut places, mut doubts, mut raised) = (HashMap::new(), BTreeSet::new(), 0);
-        let mut roundings = BTreeSet::new();
+        let (mut roundings, mut slips, mut starts) =
+            (BTreeSet::new(), BTreeSet::new(), HashSet::new());
         for (request, grid) in requests.iter().zip(grids) {
             let located = |cause| match &cause {
                 Failure::Input(text) => cause.clone().at(format!("line {}", grid.line_of(text))),
                 _ => cause,
             };
-            let plan = Plan::new(request, seed, &mut files).map_err(located)?;
+            let mut plan = Plan::new(request, seed, &mut files).map_err(located)?;
             plan.check_feasible(&options.machine)
                 .map_err(|cause| located(cause.at(plan.setting.describe())))?;
+            plan.forget_counts();
+            let start = plan.start();
+            if starts.insert((&request.rules, start.clone())) {
+                slips.extend(plan.slips(&start).into_iter().chain(plan.uncounted_inputs()));
+            }
             roundings.extend(plan.population.roundings.iter().cloned());
             let entry = entry(request, &plan, grid.trials);
             let place = *places.entry(entry.id.clone()).or_insert(entries.len());
@@ -83,6 +90,7 @@ impl Planned {
         let mut notes: Vec<_> =
             doubts.into_iter().map(|doubt| format!("for some settings, {doubt}")).collect();
         notes.extend(roundings.into_iter().take(MOST_ROUNDING_NOTES));
+        notes.extend(slips.into_iter().take(MOST_SLIP_NOTES));
         if raised > 0 {
             notes.push(format!(
                 "d is raised by one in {}, to have the parity of n",
@@ -140,6 +148,7 @@ fn typed(request: &Request) -> BTreeMap<String, String> {
         ("init", request.init.clone()),
         ("faulty-state", request.faulty_state.clone()),
         ("max-time", request.max_time.clone()),
+        ("until", request.until.clone()),
         ("set", Some(request.set.join(", ")).filter(|set| !set.is_empty())),
     ];
     texts.into_iter().filter_map(|(key, text)| Some((key.into(), text?))).collect()

@@ -138,7 +138,7 @@ impl Sample {
         self.count(|result| result.outcome == outcome)
     }
 
-    /// The share of trials in which every honest node outputs the majority.
+    /// The share of trials in which every honest node has the right output.
     pub fn success(&self) -> Estimate {
         wilson(self.with(Outcome::Correct), self.trials())
     }
@@ -150,9 +150,22 @@ impl Sample {
 
     /// The median parallel time of all trials, between its 5% and 95% quantiles.
     pub fn time(&self) -> Estimate {
-        let mut times: Vec<_> = self.results.iter().map(|result| result.parallel_time).collect();
-        times.sort_by(f64::total_cmp);
-        let [low, value, high] = [0.05, 0.5, 0.95].map(|q| quantile(&times, q));
-        Estimate { value, low, high }
+        spread(self.results.iter().map(|result| result.parallel_time).collect())
     }
+
+    /// The same of `settled_time`, if every trial has one.
+    pub fn settled_time(&self) -> Option<Estimate> {
+        self.results.iter().map(|result| result.settled_time).collect::<Option<_>>().map(spread)
+    }
+
+    /// Whether some trial did not fall silent, so that its time is not that of its outputs.
+    pub fn any_stopped(&self) -> bool {
+        self.results.iter().any(|result| result.was_stopped(self.setting()))
+    }
+}
+
+fn spread(mut times: Vec<f64>) -> Estimate {
+    times.sort_by(f64::total_cmp);
+    let [low, value, high] = [0.05, 0.5, 0.95].map(|q| quantile(&times, q));
+    Estimate { value, low, high }
 }

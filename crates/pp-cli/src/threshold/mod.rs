@@ -24,9 +24,9 @@ use search::{FIRST_LOOK, Found, Prober, Probes, Search, Vary};
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Criterion {
-    /// Every honest node outputs the majority.
+    /// Every honest node has the right output.
     All,
-    /// More honest nodes output the majority than the minority.
+    /// More honest nodes have the right output than the other.
     Plurality,
 }
 
@@ -65,6 +65,22 @@ fn request_at(request: &Request, vary: Vary, value: u64) -> Request {
     }
 }
 
+/// A bisection means nothing across values that a predicate gives different right outputs.
+fn check_same_question(one: &Plan, other: &Plan) -> Result<()> {
+    let [one, other] = [one, other].map(|plan| &plan.population);
+    if one.right_output() != other.right_output() {
+        refuse!(
+            "the predicate calls for {} at d = {} and for {} at d = {}, so success need not move \
+             one way; use --vary f at a fixed d, or a sweep",
+            one.right_output(),
+            one.lead(),
+            other.right_output(),
+            other.lead()
+        );
+    }
+    Ok(())
+}
+
 /// A search whose setting has been checked.
 pub struct Threshold<'a> {
     pub search: Search,
@@ -94,12 +110,19 @@ impl<'a> Threshold<'a> {
         seed: u64,
         options: &'a Options,
     ) -> Result<Self> {
+        if request.until.is_some() && criterion == Criterion::All {
+            refuse!(
+                "a trial that --until ends is `reached`, and never `correct`; add --criterion \
+                 plurality to judge the outputs at that moment, or leave out --until"
+            );
+        }
         let mut files = RulesFiles::default();
         let mut plan_at =
             |value| Plan::new(&request_at(&request, search.vary, value), seed, &mut files);
         let (plan, least) = (plan_at(search.most)?, plan_at(search.least())?);
         plan.check_feasible(&options.machine)?;
         least.check_feasible(&options.machine)?;
+        check_same_question(&plan, &least)?;
         Ok(Self { search, criterion, plan, least, request, options, files })
     }
 
@@ -107,17 +130,21 @@ impl<'a> Threshold<'a> {
         let request = request_at(&self.request, self.search.vary, value);
         let plan = Plan::new(&request, self.plan.setting.seed, &mut self.files)?;
         plan.check_feasible(&self.options.machine)?;
+        check_same_question(&self.plan, &plan)?;
         Ok((request, plan))
     }
 
     /// The seconds that it takes if every probe is clear at its first look, and if none is.
-    pub fn expected_seconds(&mut self) -> Result<[f64; 2]> {
+    /// `None` if that is unknown.
+    pub fn expected_seconds(&mut self) -> Result<Option<[f64; 2]>> {
         let Search { most, most_trials, .. } = self.search;
         let least = self.search.least();
         let typical = if least < most { self.search.middle(least, most) } else { most };
-        let seconds = self.plan_at(typical)?.1.cost.seconds * self.search.depth() as f64;
+        let cost = self.plan_at(typical)?.1.cost;
+        let seconds = cost.trusted(cost.seconds * self.search.depth() as f64);
         let rounds = |trials: u64| trials.div_ceil(self.options.machine.threads as u64) as f64;
-        Ok([FIRST_LOOK.min(most_trials), most_trials].map(|trials| seconds * rounds(trials)))
+        let looks = [FIRST_LOOK.min(most_trials), most_trials];
+        Ok(seconds.map(|seconds| looks.map(|trials| seconds * rounds(trials))))
     }
 
     /// Searches, and tells `observe` of each value that has been probed. With a `directory` the
@@ -190,13 +217,13 @@ struct Trials<'t, 'a, Observer> {
 impl<Observer: FnMut(&Search, u64, &Probes)> Prober for Trials<'_, '_, Observer> {
     fn successes(&mut self, value: u64, trials: Range<u64>) -> Result<u64> {
         let (request, plan) = self.threshold.plan_at(value)?;
-        let majority = plan.setting.majority.as_ref().and_then(|name| name.chars().next());
+        let right = plan.setting.right_output().and_then(|name| name.chars().next());
         let mut successes = 0;
         let mut count = |gist: Gist| {
             self.unfinished += u64::from(gist.outcome == Outcome::Unfinished);
             successes += u64::from(match self.threshold.criterion {
                 Criterion::All => gist.outcome == Outcome::Correct,
-                Criterion::Plurality => gist.plurality == majority,
+                Criterion::Plurality => gist.plurality == right,
             });
         };
         match &mut self.sweep {

@@ -13,18 +13,20 @@ fn side(side: Side) -> &'static str {
     }
 }
 
-/// `seconds` are the least and the most that are expected.
-pub fn cost(threshold: &Threshold, seconds: [f64; 2]) -> String {
+/// `seconds` are the least and the most that are expected, if that is known.
+pub fn cost(threshold: &Threshold, seconds: Option<[f64; 2]>) -> String {
+    let time = match seconds.map(|ends| ends.map(human::duration)) {
+        Some([least, most]) => format!("estimated at {least} to {most}"),
+        None => "for an unknown time".into(),
+    };
     let Threshold { search, plan, options, .. } = threshold;
     format!(
-        "seed {}: about {} values of {}, with {} to {} trials each, estimated at {} to {} on {}",
+        "seed {}: about {} values of {}, with {} to {} trials each, {time} on {}",
         plan.setting.seed,
         search.depth(),
         search.vary.name(),
         FIRST_LOOK.min(search.most_trials),
         human::count(search.most_trials),
-        human::duration(seconds[0]),
-        human::duration(seconds[1]),
         human::several(options.machine.threads as u64, "thread"),
     )
 }

@@ -54,7 +54,7 @@ fn bad_rules() {
         .write("good", "A + B -> 2A")
         .write("bad", "\nA + B -> 2A @ 2")
         .write("binary", [0xff, 0xd8, 0xff]);
-    place.write("restless", "A + B -> B + A");
+    place.write("restless", "A + B -> C + D\nC + D -> A + B");
     for (flags, words) in [
         ("bad --init A=5", &["bad: line 2", "above 1"][..]),
         ("binary --init A=5", &["UTF-8"]),

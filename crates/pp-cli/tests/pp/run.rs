@@ -114,9 +114,10 @@ fn auto_shares_the_cores_and_never_models() {
     );
     assert_eq!(released("-n 1e8 --trials 8 --memory 900M"), "blocks");
     assert_eq!(
-        [engine("--protocol three-state -n 1e8"), engine("--protocol three-state -n 100")],
+        [released("--protocol three-state -n 1e8"), released("--protocol three-state -n 100")],
         ["counts", "serial"]
     );
+    assert_eq!(engine("--protocol three-state -n 100"), "counts");
     assert_ne!(engine("-n 1e15"), "phases");
 }
 

@@ -20,6 +20,8 @@ fn a_sweep_of_format_1_exports_and_resumes() {
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
     let due = without(&["engine", "threads", "wall_seconds"], due);
-    assert_eq!(place.results("export out"), due);
-    assert_eq!(place.results("export fresh"), due, "a seed's results changed in stream 1");
+    // That release had no such field.
+    let results = |line| without(&["settled_time"], place.results(line));
+    assert_eq!(results("export out"), due);
+    assert_eq!(results("export fresh"), due, "a seed's results changed in stream 1");
 }

@@ -1,12 +1,14 @@
 //! The grammar of a formula, by recursive descent. What can be read in two ways is refused.
 
 use super::Variables;
+use super::formula::{Formula, Operation};
+use super::states::States;
 use crate::setting::number::Number;
 use crate::text::shortened;
 
 const DEEPEST: usize = 64;
-const FUNCTIONS: [&str; 11] =
-    ["sqrt", "ln", "log2", "log10", "exp", "abs", "floor", "ceil", "round", "min", "max"];
+const FUNCTIONS: [&str; 12] =
+    ["sqrt", "ln", "log2", "log10", "exp", "abs", "floor", "ceil", "round", "min", "max", "mod"];
 const MULTIPLES: [(&str, u64); 5] = [
     ("k", 1_000),
     ("m", 1_000_000),
@@ -23,9 +25,10 @@ pub enum Quantity {
     Share,
 }
 
-type Parsed<T = Number> = Result<T, String>;
+type Parsed<T = Formula> = Result<T, String>;
 
-pub struct Parser<'a> {
+pub struct Parser<'a, 's> {
+    states: &'s mut States,
     rest: &'a str,
     variables: Variables<'a>,
     quantity: Quantity,
@@ -41,14 +44,16 @@ fn ambiguous(example: &str, one: &str, other: &str) -> String {
     format!("a form like `{example}` can be read in two ways; write {one} or {other}")
 }
 
-impl<'a> Parser<'a> {
-    /// The value of the longest formula that `text` starts with, and what is left.
+impl<'a, 's> Parser<'a, 's> {
+    /// The longest formula that `text` starts with, and what is left.
     pub fn read(
         text: &'a str,
         variables: Variables<'a>,
+        states: &'s mut States,
         quantity: Quantity,
-    ) -> Parsed<(Number, &'a str)> {
+    ) -> Parsed<(Formula, &'a str)> {
         let mut parser = Self {
+            states,
             rest: text,
             variables,
             quantity,
@@ -90,7 +95,7 @@ impl<'a> Parser<'a> {
 
     /// Whether a factor follows with no sign before it. A number cannot, or `1 000` would be 0.
     fn has_unsigned_factor(&mut self) -> bool {
-        self.peek().is_some_and(|next| next.is_alphabetic() || next == '(')
+        self.peek().is_some_and(|next| next.is_alphabetic() || "(#".contains(next))
     }
 
     fn sum(&mut self) -> Parsed {
@@ -144,9 +149,11 @@ impl<'a> Parser<'a> {
         }
         let value = read(self)?;
         self.depth -= 1;
-        match value.real().is_finite() {
-            true => Ok(value),
-            false => Err("it is not finite; give a finite number".into()),
+        match value {
+            Formula::Constant(number) if !number.real().is_finite() => {
+                Err("it is not finite; give a finite number".into())
+            }
+            value => Ok(value),
         }
     }
 
@@ -162,14 +169,18 @@ impl<'a> Parser<'a> {
         let base = self.atom()?;
         let Some(sign) = self.take("^") else { return Ok(base) };
         let exponent = self.signed()?;
-        if self.has_unsigned_factor() && !self.has_function() {
+        if self.has_unsigned_factor() && self.peek_function().is_none() {
             return Err(ambiguous("2^3f", "2^(3f)", "2^3*f"));
         }
         Ok(base.combine(sign, exponent))
     }
 
-    fn has_function(&mut self) -> bool {
-        FUNCTIONS.contains(&self.peek_word().to_lowercase().as_str())
+    /// A state with a function's name is that function only before a bracket.
+    fn peek_function(&mut self) -> Option<&'static str> {
+        let word = self.peek_word();
+        let is_called = self.rest[word.len()..].trim_start().starts_with('(');
+        let function = FUNCTIONS.into_iter().find(|name| name.eq_ignore_ascii_case(word))?;
+        (is_called || self.states.at(self.rest).is_none()).then_some(function)
     }
 
     fn atom(&mut self) -> Parsed {
@@ -182,17 +193,28 @@ impl<'a> Parser<'a> {
             let number = self.digits()?;
             return self.with_suffix(number);
         }
-        let (is_function, name) = (self.has_function(), self.peek_word());
+        let (function, name, text) = (self.peek_function(), self.peek_word(), self.rest);
+        let state = match function {
+            Some(_) => None,
+            None => self.states.take(text, self.variables)?,
+        };
+        if let Some((place, rest)) = state {
+            self.rest = rest;
+            self.variables_read += 1;
+            return Ok(Formula::Count(place));
+        }
         self.skip(name);
         if name.is_empty() {
             Err("a number is missing; write one as 1000, 1e3 or 10^3".into())
         } else if let Some(value) = self.variable(name) {
             self.variables_read += 1;
             Ok(value.into())
-        } else if is_function {
-            self.call(&name.to_lowercase())
+        } else if let Some(function) = function {
+            self.call(function)
         } else if self.peek() == Some('(') || name.eq_ignore_ascii_case("log") {
             Err(format!("there is no function `{}`; use {}", shortened(name), FUNCTIONS.join(", ")))
+        } else if !self.states.is_empty() {
+            Err(self.states.unknown(text))
         } else {
             let names: String =
                 self.variables.iter().map(|(name, _)| format!(" or {name}")).collect();
@@ -214,14 +236,21 @@ impl<'a> Parser<'a> {
         let length =
             self.rest.char_indices().find(ends_it).map_or(self.rest.len(), |(place, _)| place);
         let digits = &self.rest[..length];
+        let exponent = digits.find(['e', 'E']);
+        if let Some((_, state)) = exponent.and_then(|place| self.states.at(&self.rest[place..])) {
+            return Err(format!(
+                "`{}` may have an exponent or the state `{state}`; write a power of 10, or put * before the state",
+                shortened(digits)
+            ));
+        }
         self.skip(digits);
-        Number::parse(&digits.replace('_', "").to_lowercase()).ok_or_else(|| {
-            format!("`{}` is no number; write it as 1000, 1e3 or 10^3", shortened(digits))
-        })
+        Number::parse(&digits.replace('_', "").to_lowercase()).map(Formula::Constant).ok_or_else(
+            || format!("`{}` is no number; write it as 1000, 1e3 or 10^3", shortened(digits)),
+        )
     }
 
     /// Applies the `%` of `5%` or of `5% of`, or the `k` of `10k`.
-    fn with_suffix(&mut self, number: Number) -> Parsed {
+    fn with_suffix(&mut self, number: Formula) -> Parsed {
         if self.take("%").is_some() {
             self.has_percent = true;
             if self.peek_word().eq_ignore_ascii_case("of") {
@@ -231,7 +260,11 @@ impl<'a> Parser<'a> {
         }
         let word = self.peek_word();
         let multiple = MULTIPLES.iter().find(|(suffix, _)| suffix.eq_ignore_ascii_case(word));
-        let Some((_, multiple)) = multiple.filter(|_| self.variable(word).is_none()) else {
+        // `2B` is twice a state's count if there is such a state, and `2b` is then a slip.
+        let is_named = self.variable(word).is_some()
+            || self.states.has_in_any_case(word)
+            || self.states.at(self.rest).is_some();
+        let Some((_, multiple)) = multiple.filter(|_| !is_named) else {
             return Ok(number);
         };
         if word == "m" && self.quantity != Quantity::Count {
@@ -241,20 +274,23 @@ impl<'a> Parser<'a> {
         Ok(number.combine('*', (*multiple).into()))
     }
 
-    fn call(&mut self, function: &str) -> Parsed {
+    fn call(&mut self, function: &'static str) -> Parsed {
         let has_brackets = self.take("(").is_some();
         let mut value = if has_brackets { self.sum()? } else { self.bare_argument()? };
-        if has_brackets {
-            while matches!(function, "min" | "max") && self.take(",").is_some() {
-                let other = self.sum()?;
-                if other.is_below(value) == (function == "min") {
-                    value = other;
+        match function {
+            "mod" if has_brackets && self.take(",").is_some() => {
+                value = value.join(Operation::Mod, self.sum()?);
+            }
+            "mod" => return Err("`mod` takes two numbers; write mod(x, y)".into()),
+            "min" | "max" => {
+                let operation = if function == "min" { Operation::Min } else { Operation::Max };
+                while has_brackets && self.take(",").is_some() {
+                    value = value.join(operation, self.sum()?);
                 }
             }
-            self.close(value)?;
+            _ => value = value.apply(function),
         }
-        // Only `min` and `max` have nothing left to apply.
-        Ok(value.apply(function).unwrap_or(value))
+        if has_brackets { self.close(value) } else { Ok(value) }
     }
 
     /// The `n` of `sqrt n`.
@@ -269,7 +305,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn close(&mut self, value: Number) -> Parsed {
+    fn close(&mut self, value: Formula) -> Parsed {
         self.take(")").map(|_| value).ok_or_else(|| "a bracket is left open; add `)`".into())
     }
 }
