@@ -23,7 +23,9 @@ fn bad_settings() {
         ("-n 100 --trials 0", &["from 1"]),
         ("-n 100 --threads 0", &["from 1"]),
         ("-n 100 --protocol acdp", &["acpd"]),
-        ("-n 1e8 --memory 100M", &["800 MB", "lower n"]),
+        ("-n 1e8 --memory 100M --engine serial", &["800 MB", "lower n"]),
+        ("-n 1e8 --memory 100M", &["1.6 GB", "lower n"]),
+        ("-n 6e7 --memory 10M --protocol three-state", &["60 MB", "raise --memory"]),
         ("-n 1e10", &["--engine phases"]),
         ("-n 1000 --profile paper --stream 1", &["never finish", "--engine leaps"]),
         (

@@ -113,7 +113,9 @@ fn csv_has_the_fields_of_every_protocol() {
     let (records, exported) = (place.records("export out"), place.ok("export out --format csv"));
     let mut reader = csv::Reader::from_reader(exported.as_bytes());
     let names = reader.headers().unwrap().clone();
-    assert_eq!(names.len(), records[1].as_object().unwrap().len());
+    // `combined` has every field of `three-state` but `settled_time`.
+    assert_eq!(names.len(), records[1].as_object().unwrap().len() + 1);
+    assert!(names.iter().any(|name| name == "settled_time"));
     for (record, row) in records.iter().zip(reader.records()) {
         for (name, cell) in names.iter().zip(&row.unwrap()) {
             assert_eq!(
