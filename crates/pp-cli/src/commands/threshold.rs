@@ -23,7 +23,7 @@ const BRIEF: f64 = 1.0;
 /// Search for the least d, or the most faults, at which a setting succeeds
 #[derive(Debug, clap::Args)]
 #[command(
-    mut_arg("d", |arg| arg.help("With --vary f: the majority's lead; may use n and f [default: n/10]")),
+    mut_arg("d", |arg| arg.help("With --vary f: the majority's lead; may use n [default: n/10]")),
     mut_arg("init", |arg| arg.hide(true)),
     after_help = "\
 Examples:

@@ -59,7 +59,8 @@ fn drive(
         if is_late {
             // Only now, since a halted trial no longer goes on as it would have.
             simulation.halt();
-            break status;
+            // The step that it cut short may have been the last.
+            break simulation.advance_briefly(0);
         } else if is_revoked {
             return Ok(None);
         } else if now > PATIENCE && plan.setting.rules.is_some() && plan.limit == u128::MAX {
@@ -163,7 +164,7 @@ mod tests {
     fn a_late_trial_is_saved_and_then_halted_and_then_read() {
         let (result, calls) = late(Status::Running);
         assert!(result.unwrap().unwrap().timed_out);
-        assert_eq!(calls, "census advance save halt census census");
+        assert_eq!(calls, "census advance save halt advance census census");
     }
 
     #[test]

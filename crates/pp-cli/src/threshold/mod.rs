@@ -46,16 +46,17 @@ pub fn largest(request: &Request, vary: Vary) -> Result<u64> {
 }
 
 fn most_faults(request: &Request) -> Result<u64> {
-    // A d that is a formula of f may pass n long before f does.
-    let (mut low, mut high) = (0, population::size(request)? - 1);
-    while low < high {
-        let middle = high - (high - low) / 2;
-        match Population::with_lead(&request_at(request, Vary::Faults, middle)) {
-            Ok(_) => low = middle,
-            Err(_) => high = middle - 1,
-        }
+    let n = population::size(request)?;
+    let lead = |f| Population::with_lead(&request_at(request, Vary::Faults, f)).map(|it| it.lead());
+    let lead_without_faults = lead(0)?;
+    if [1, n / 2, n - 1].into_iter().any(|f| lead(f).ok() != Some(lead_without_faults)) {
+        refuse!(
+            "d changes with f, so success need not fall as f grows; give a d without f, or use a sweep"
+        );
+    } else if lead_without_faults == 0 && request.rules.is_none() {
+        refuse!("at d = 0 there is no majority to find; give a d of at least 1");
     }
-    Ok(low)
+    Ok(n - 1)
 }
 
 fn request_at(request: &Request, vary: Vary, value: u64) -> Request {
@@ -165,9 +166,7 @@ impl<'a> Threshold<'a> {
 
     /// The lead, if it is the same in every probe.
     fn fixed_lead(&self) -> Option<u64> {
-        self.plan.setting.d.filter(|_| {
-            self.search.vary == Vary::Faults && self.plan.setting.d == self.least.setting.d
-        })
+        self.plan.setting.d.filter(|_| self.search.vary == Vary::Faults)
     }
 
     pub fn record(&self, found: Found, probes: &Probes) -> Fields {

@@ -67,6 +67,7 @@ fn the_most_faults_are_those_of_lemma_1() {
     let found = &place.records(&format!("{search} -d 12"))[0];
     assert_eq!([&found["threshold"], &found["threshold_low"], &found["threshold_high"]], [5; 3]);
     assert!(found["vary"] == "f" && found["d"] == 12 && found.get("f").is_none());
-    assert!(place.ok(&format!("{search} -d 4f+2")).contains("is f = 49 "));
+    place.refuses(&format!("{search} -d 4f+2"), &["d changes with f"]);
+    place.refuses(&format!("{search} -d 0"), &["no majority"]);
     place.refuses(&format!("{search} -f 3"), &["chooses f itself"]);
 }

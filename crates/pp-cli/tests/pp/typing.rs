@@ -79,3 +79,19 @@ fn no_estimate_is_infinite() {
         );
     }
 }
+
+#[test]
+fn a_percentage_never_changes_its_base_in_silence() {
+    let place = place();
+    let lead = |formula: &str| {
+        let output = place.command("params -n 1e6 -f 200 --format jsonl -d").arg(formula).output();
+        let record = serde_json::from_slice::<serde_json::Value>(&output.unwrap().stdout);
+        record.ok().and_then(|record| record["d"].as_u64())
+    };
+    for (formula, due) in [("1%", 10_000), ("1% n", 10_000), ("f * 5%", 10), ("2% of (1e3)", 20)] {
+        assert_eq!(lead(formula), Some(due), "{formula}");
+    }
+    for formula in ["1% ln n", "1% * ln(n)", "1% / ln n", "5%/f"] {
+        assert_eq!(lead(formula), None, "{formula}");
+    }
+}

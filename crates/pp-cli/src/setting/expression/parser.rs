@@ -35,7 +35,7 @@ pub struct Parser<'a, 's> {
     depth: usize,
     /// The open brackets that belong to no function.
     brackets: usize,
-    /// How many variables have been read, and whether the current product has a percentage.
+    /// How many variables have been read, and whether the current product has a percentage with no `of`.
     variables_read: usize,
     has_percent: bool,
 }
@@ -110,9 +110,22 @@ impl<'a, 's> Parser<'a, 's> {
     /// A product. If it is a percentage and does not say of what, it is one of n.
     fn term(&mut self) -> Parsed {
         let (outer, read_before) = (std::mem::take(&mut self.has_percent), self.variables_read);
+        let text = self.rest;
         let product = self.product()?;
-        let is_bare =
-            std::mem::replace(&mut self.has_percent, outer) && self.variables_read == read_before;
+        let is_bare = std::mem::replace(&mut self.has_percent, outer);
+        if is_bare && self.variables_read > read_before {
+            // `5% n` and `f * 5%` say it too, but `1% ln n` may be of n or of ln n.
+            let factors = text[..text.len() - self.rest.len()].split([' ', '*', '%']);
+            let mut names = factors.filter(|it| {
+                !it.is_empty() && !it.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+                    || it.contains(['/', '(', '^'])
+            });
+            let is_name = |name: &str| !name.contains(['(', '/', '^', '√']);
+            return match (names.next().is_some_and(is_name), names.next()) {
+                (true, None) => Ok(product),
+                _ => Err("it does not say what the percentage is of; write `5% of n`".into()),
+            };
+        }
         match self.variable("n") {
             _ if !is_bare || self.quantity == Quantity::Share => Ok(product),
             // In `f*(1 + 10%)` it is not meant as one of n.
@@ -252,9 +265,9 @@ impl<'a, 's> Parser<'a, 's> {
     /// Applies the `%` of `5%` or of `5% of`, or the `k` of `10k`.
     fn with_suffix(&mut self, number: Formula) -> Parsed {
         if self.take("%").is_some() {
-            self.has_percent = true;
-            if self.peek_word().eq_ignore_ascii_case("of") {
-                self.skip("of");
+            match self.peek_word().eq_ignore_ascii_case("of") {
+                true => self.skip("of"),
+                false => self.has_percent = true,
             }
             return Ok(number.combine('/', 100.into()));
         }
