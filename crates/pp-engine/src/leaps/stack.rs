@@ -20,6 +20,9 @@ use crate::array::exchange::Rules;
 
 /// A leap this short is always a leaf.
 pub const LEAF_LEVEL: usize = Ladder::level(2);
+/// Before a leap of this level, counting nodes take on a new piece of their lulls. They then stay
+/// calm in it, and never reach the end of a piece in a leaf, which would cost twenty times as much.
+const RENEWING_LEVEL: usize = Ladder::level(12);
 /// A longer leap is a leaf too if a node that is due lists at most this many exchanges on average.
 const LONG_LEAF_LISTED: f64 = 16.0;
 /// The admission is looked at again when barred nodes have had this many ticks for each node.
@@ -107,6 +110,12 @@ impl<P: Leapable> Stack<P> {
         let (nodes, design, admission) = (self.hot(), &*self.store.design, &self.admission);
         let rung = design.ladder[level];
         let margin = if design.has(Flaw::NoMargin) { 2 + rung.time as u64 } else { rung.margin };
+        if level == RENEWING_LEVEL && admission.lens.is_some() {
+            self.crew.pass(design, nodes, &mut [], |index, shard, _, _| {
+                let first = (index as u32) << design.shard_bits;
+                (0..shard.hot() as u32).for_each(|it| self.store.renew(first + it, margin));
+            });
+        }
         self.crew.pass(design, nodes, self.store.entries.plain(), |_, shard, entries, worker| {
             let ends = sort(&mut entries[..shard.hot()], admission, margin, &mut worker.spare);
             shard.ends.push(ends);

@@ -165,6 +165,22 @@ impl<P: Protocol> Store<P> {
         new
     }
 
+    /// Starts a counting node, which must be up to date, on a new piece of its lull if fewer than
+    /// `wanted` exchanges are left of this one.
+    #[inline]
+    pub fn renew(&self, position: u32, wanted: u64) {
+        let old = self.entry(position);
+        let counts = self.design.kinds.shifts[entry::kind(old)] == entry::COUNTING_SHIFT;
+        if counts && u64::from(self.left(old)) < wanted {
+            let slot = self.load(position, old);
+            let new = self.fresh_entry(entry::number(old), &slot);
+            if entry::kind(new) == entry::kind(old) && self.left(new) > self.left(old) {
+                self.set_cell(position, old, &slot);
+                self.set_entry(position, new);
+            }
+        }
+    }
+
     /// Puts new nodes in one state, in order. Threads may fill disjoint ranges.
     pub fn fill(&self, nodes: Range<u32>, slot: &Slot<P::State>) {
         let (word, entry) = (pack(&*self.protocol, slot), self.fresh_entry(0, slot));

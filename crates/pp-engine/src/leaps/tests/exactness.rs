@@ -8,6 +8,9 @@ use crate::Status;
 /// Phases of several hundred exchanges at n = 12, so that leaps nest three or four deep, and
 /// thresholds at which some nodes decide and others do not.
 const DEEP: &str = "c=30 gamma=1 cycles=2 c_psi=60 c_sigma1=9 c_sigma2=20";
+/// Long enough for long leaves, and for samples that an entry takes on in several pieces. The
+/// thresholds are near what a node among four counts on average.
+const LONG: &str = "c=1e5 gamma=1 cycles=1 c_psi=9000 c_sigma1=3000 c_sigma2=3000";
 /// Phases so short that the clocks drift across them, and all classes are present at once.
 const DRIFTING: &str = "c=0.1 gamma=1 cycles=4 c_psi=10 c_sigma1=1.5 c_sigma2=3";
 /// Short enough that one forger does not always overturn scfd.
@@ -32,6 +35,7 @@ fn without_faults() -> Vec<Setting> {
     let at = |n, d, constants| Setting::new("combined", n, d, constants);
     settings.extend([at(2, 2, SKEWED), at(9, 3, SKEWED), at(20, 6, DRIFTING)]);
     settings.push(at(12, 4, DEEP).cut_at(2.45));
+    settings.push(Setting::new("acpd", 4, 2, LONG));
     settings
 }
 
