@@ -2,22 +2,17 @@
 
 use std::io::{self, Write};
 
-use pp_engine::Engine;
 use pp_engine::bench::{Planner, backends};
+use pp_lab::bench::{self, Measurement};
+use pp_lab::machine::Hardware;
+use pp_lab::names::PROFILES;
+use pp_lab::output::fields;
+use pp_lab::text::choose;
+use pp_lab::{Engine, Result, human};
 
-use crate::bench::{self, Case, Measurement};
-use crate::failure::{Result, refuse};
-use crate::human;
-use crate::machine::{Hardware, Machine, MachineArgs};
-use crate::output::{Format, Rows, fields};
-use crate::setting::PROFILES;
-use crate::setting::engine::EngineChoice::{self, Array, Leaps};
-use crate::setting::expression::whole;
-use crate::setting::model::Builtin;
-use crate::text::choose;
-
-/// Above this n, the rows that say nothing new there are left out.
-const SMALL: u64 = 1_000_000;
+use super::machine::MachineArgs;
+use crate::format::Format;
+use crate::terminal::Terminal;
 
 /// Measure each engine's throughput, as a ratio to the floor
 ///
@@ -63,26 +58,17 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
         let bench = bench::Bench {
-            machine: Machine::new(&self.machine)?,
+            lab: self.machine.lab(terminal)?,
             is_whole: self.whole,
             profile: choose("profile", &self.profile, &PROFILES)?,
             faults: self.f.clone(),
         };
-        let (cases, mut rates) = (self.cases(&bench)?, Vec::new());
-        let mut measure = |case: Case<'static>| -> Result<Measurement> {
-            let mut found = bench.measure(case)?;
-            rates.push((case, found.exchanges_per_second));
-            let serial = Case { engine: Array(Engine::Serial), is_shared: false, ..case };
-            let serial = rates.iter().find(|(it, _)| *it == serial && case.engine == Leaps);
-            found.ratio_to_serial = serial.map(|(_, rate)| found.exchanges_per_second / rate);
-            Ok(found)
-        };
-        let mut out = io::stdout();
-        if let Some(mut rows) = Rows::new(self.format, io::stdout(), Vec::new()) {
-            return cases.into_iter().try_for_each(|case| {
-                rows.write(&[&fields(measure(case)?)])?;
+        let (cases, mut out) = (bench.cases(&self.n, &self.protocol, &self.engine)?, io::stdout());
+        if let Some(mut rows) = self.format.rows(io::stdout()) {
+            return bench.measure_all(&cases, |found| {
+                rows.write(&[&fields(found)])?;
                 Ok(rows.flush()?)
             });
         }
@@ -100,80 +86,12 @@ impl Bench {
             "to serial",
         ];
         writeln!(out, "{}", line(heading.map(Into::into)))?;
-        for case in &cases {
-            writeln!(out, "{}", line(cells(&measure(*case)?)))?;
-        }
-        let on_blocks = cases.iter().filter(|case| case.engine == Array(Engine::Blocks));
+        bench.measure_all(&cases, |found| Ok(writeln!(out, "{}", line(cells(&found)))?))?;
+        let on_blocks = cases.iter().filter(|case| case.engine == Engine::Blocks);
         if let Some(n) = on_blocks.map(|case| case.n).max() {
-            out.write_all(plan_shapes(n, bench.machine.threads).as_bytes())?;
+            out.write_all(plan_shapes(n, bench.lab.machine.threads()).as_bytes())?;
         }
         Ok(())
-    }
-
-    fn cases(&self, bench: &bench::Bench) -> Result<Vec<Case<'static>>> {
-        let engines =
-            self.engine.iter().map(|name| choose("engine", name, &EngineChoice::ALL[1..6]));
-        let (engines, threads) = (engines.collect::<Result<Vec<_>>>()?, bench.machine.threads);
-        let mut cases = Vec::new();
-        for n in &self.n {
-            let n = whole("n", n, 256..=u32::MAX.into())?;
-            for (place, protocol) in self.protocol.iter().enumerate() {
-                let protocol = Builtin::named(protocol)?.name();
-                let serial = Case {
-                    protocol,
-                    n,
-                    has_faults: false,
-                    engine: Array(Engine::Serial),
-                    spread_over: None,
-                    is_shared: false,
-                };
-                let plan = bench.plan(serial)?;
-                let (has_clock, is_first) = (plan.model.clock().is_some(), place == 0);
-                let leaps = Case { engine: Leaps, ..serial };
-                let may_leap = has_clock && (engines.is_empty() || engines.contains(&Leaps));
-                let plan = if may_leap { bench.plan(leaps)? } else { plan };
-                // This refuses a bad f before any row is measured.
-                bench.plan(Case { has_faults: true, ..serial })?;
-                // The floor's states live beside the engine's.
-                let bytes = plan.cost.bytes + 4.0 * n as f64;
-                if bytes > bench.machine.memory {
-                    refuse!(
-                        "n = {} needs {} of memory, more than is available; lower n",
-                        human::count(n),
-                        human::bytes(bytes)
-                    );
-                }
-                let is_asked = |engine| engines.contains(&Array(engine));
-                let many = |threads| Case { spread_over: Some(threads), ..serial };
-                let others = [
-                    (true, serial),
-                    (has_clock && n <= SMALL, Case { has_faults: true, ..serial }),
-                    (has_clock, leaps),
-                    (has_clock && n <= SMALL, Case { has_faults: true, ..leaps }),
-                    (has_clock && n >= SMALL && threads > 1, Case { is_shared: true, ..leaps }),
-                    (!has_clock, Case { engine: EngineChoice::Counts, ..serial }),
-                    (
-                        is_first && n <= SMALL || is_asked(Engine::Reference),
-                        Case { engine: Array(Engine::Reference), ..serial },
-                    ),
-                    (
-                        is_first || is_asked(Engine::Blocks),
-                        Case { engine: Array(Engine::Blocks), ..serial },
-                    ),
-                    (is_first && n <= SMALL && threads > 1, many(1)),
-                    (is_first && n <= SMALL && threads > 1, many(threads)),
-                ];
-                cases
-                    .extend(others.into_iter().filter(|(is_due, _)| *is_due).map(|(_, case)| case));
-            }
-        }
-        cases.retain(|case| engines.is_empty() || engines.contains(&case.engine));
-        if cases.is_empty() {
-            refuse!(
-                "these engines run none of these protocols; `counts` takes three-state, and `leaps` acpd"
-            );
-        }
-        Ok(cases)
     }
 }
 
@@ -194,9 +112,9 @@ fn cells(it: &Measurement) -> [String; 10] {
         n,
         it.protocol.clone(),
         f,
-        it.engine.into(),
+        it.engine.name().into(),
         it.threads.to_string(),
-        it.method.into(),
+        it.method.to_string(),
         rate,
         floor,
         ratio,

@@ -3,10 +3,11 @@
 use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
-use crate::failure::{Result, note};
-use crate::human;
-use crate::output::{Rows, fields};
-use crate::sweep::results::Results;
+use pp_lab::output::{Rows, fields};
+use pp_lab::{Result, human};
+
+use super::machine::MachineArgs;
+use crate::terminal::{Terminal, note};
 
 /// Print the records of sweeps: merged, each once, in grid order
 #[derive(Debug, clap::Args)]
@@ -29,8 +30,8 @@ enum Format {
 }
 
 impl Export {
-    pub fn execute(&self) -> Result<()> {
-        let results = Results::read(&self.directories)?;
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
+        let results = MachineArgs::default().lab(terminal)?.load(&self.directories)?;
         if results.missing() > 0 {
             note(format!(
                 "the sweep is incomplete by {}",
@@ -40,7 +41,7 @@ impl Export {
         let out = BufWriter::new(io::stdout().lock());
         let mut rows = match self.format {
             Format::Jsonl => Rows::Jsonl(out),
-            Format::Csv => Rows::csv(out, columns(&results)),
+            Format::Csv => Rows::csv(out, results.columns()),
         };
         for sample in &results.samples {
             let setting = sample.setting().fields();
@@ -51,16 +52,4 @@ impl Export {
         }
         Ok(rows.flush()?)
     }
-}
-
-/// Every field that some record has: the settings' first.
-fn columns(results: &Results) -> Vec<String> {
-    let settings = results.samples.iter().map(|sample| sample.setting().fields());
-    // A sweep that an earlier release began has `settled_time` only in its later records.
-    let fullest = results.samples.iter().filter_map(|sample| {
-        sample.results.iter().find(|it| it.settled_time.is_some()).or(sample.results.first())
-    });
-    let trials = fullest.map(fields);
-    let union: crate::output::Fields = settings.chain(trials).flatten().collect();
-    union.into_iter().map(|(name, _)| name).collect()
 }

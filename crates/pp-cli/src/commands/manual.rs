@@ -3,11 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
-use super::Command;
-use crate::failure::{Failure, Result};
-use crate::files;
+use pp_lab::{Failure, Result, files};
 
 /// Print a shell's completion script
 #[derive(Debug, clap::Args)]
@@ -17,9 +13,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, mut pp: clap::Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Command::command(), "pp", &mut script);
+        clap_complete::generate(self.shell, &mut pp, "pp", &mut script);
         Ok(io::stdout().write_all(&script)?)
     }
 }
@@ -34,8 +30,8 @@ pub struct Man {
 }
 
 impl Man {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, pp: clap::Command) -> Result<()> {
         files::make_folder(&self.out)?;
-        clap_mangen::generate_to(Command::command(), &self.out).map_err(Failure::writing(&self.out))
+        clap_mangen::generate_to(pp, &self.out).map_err(Failure::writing(&self.out))
     }
 }

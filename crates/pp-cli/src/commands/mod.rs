@@ -2,23 +2,24 @@
 
 mod bench;
 mod export;
+mod machine;
 mod manual;
 mod params;
 mod report;
 mod reproduce;
+mod request;
 mod run;
+mod setting;
 mod sweep;
 mod threshold;
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::failure::{Result, note};
-use crate::machine::{Machine, MachineArgs};
-use crate::output::Format;
-use crate::setting::model::RulesFiles;
-use crate::setting::{Plan, Request, draw_seed, expression};
+use pp_lab::Result;
+
+use crate::terminal::Terminal;
 
 /// Simulate population protocols with Byzantine nodes
 ///
@@ -56,56 +57,23 @@ impl Command {
     pub fn from_arguments() -> Self {
         Self::try_parse().unwrap_or_else(|error| {
             // A complaint quotes the argument, so take it from arguments that are safe to print.
-            let safe = |it: OsString| crate::text::printable(&it.to_string_lossy());
+            let safe = |it: OsString| pp_lab::text::printable(&it.to_string_lossy());
             Self::try_parse_from(std::env::args_os().map(safe)).err().unwrap_or(error).exit()
         })
     }
 
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
         match self {
-            Self::Run(command) => command.execute(),
-            Self::Params(command) => command.execute(),
-            Self::Sweep(command) => command.execute(),
-            Self::Export(command) => command.execute(),
-            Self::Report(command) => command.execute(),
-            Self::Threshold(command) => command.execute(),
-            Self::Reproduce(command) => command.execute(),
-            Self::Bench(command) => command.execute(),
-            Self::Completions(command) => command.execute(),
-            Self::Man(command) => command.execute(),
-        }
-    }
-}
-
-// What `run`, `params` and `threshold` share.
-#[derive(Debug, clap::Args)]
-struct SettingArgs {
-    /// Fixes every trial [default: drawn, and printed]
-    #[arg(long, value_name = "S", allow_hyphen_values = true)]
-    seed: Option<String>,
-    /// How to print the results
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    format: Format,
-    #[command(flatten)]
-    request: Request,
-    #[command(flatten)]
-    machine: MachineArgs,
-}
-
-impl SettingArgs {
-    fn given_seed(&self) -> Result<Option<u64>> {
-        self.seed.as_ref().map(|text| expression::whole("--seed", text, 0..=u64::MAX)).transpose()
-    }
-
-    fn plan(&self) -> Result<(Plan, Machine)> {
-        let seed = self.given_seed()?.unwrap_or_else(draw_seed);
-        let plan = Plan::new(&self.request, seed, &mut RulesFiles::default())?;
-        Ok((plan, Machine::new(&self.machine)?))
-    }
-
-    fn tell_drawn_seed(&self, plan: &Plan) {
-        if self.seed.is_none() {
-            note(format!("the seed is {}", plan.setting.seed));
+            Self::Run(command) => command.execute(terminal),
+            Self::Params(command) => command.execute(terminal),
+            Self::Sweep(command) => command.execute(terminal),
+            Self::Export(command) => command.execute(terminal),
+            Self::Report(command) => command.execute(terminal),
+            Self::Threshold(command) => command.execute(terminal),
+            Self::Reproduce(command) => command.execute(terminal),
+            Self::Bench(command) => command.execute(terminal),
+            Self::Completions(command) => command.execute(Self::command()),
+            Self::Man(command) => command.execute(Self::command()),
         }
     }
 }

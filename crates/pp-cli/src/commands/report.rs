@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::failure::{Result, refuse};
-use crate::report;
-use crate::sweep::results::Results;
+use pp_lab::{Result, text};
+
+use super::machine::MachineArgs;
+use crate::terminal::Terminal;
 
 /// Write one HTML file of tables and plots, with each figure also as SVG and CSV
 #[derive(Debug, clap::Args)]
@@ -22,13 +23,11 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn execute(&self) -> Result<()> {
-        let results = Results::read(&self.directories)?;
-        if results.samples.iter().all(|sample| sample.results.is_empty()) {
-            refuse!("no trial has finished yet; run `pp sweep` first");
-        }
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
+        let lab = MachineArgs::default().lab(terminal)?;
+        let results = lab.load(&self.directories)?;
         let path = self.out.clone().unwrap_or_else(|| self.directories[0].join("report.html"));
-        report::write(results, &path)?;
-        Ok(writeln!(io::stdout(), "{}", crate::text::path(&path))?)
+        pp_report::write_report(&lab, results, &path)?;
+        Ok(writeln!(io::stdout(), "{}", text::path(&path))?)
     }
 }

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::failure::Result;
-use crate::machine::{Machine, MachineArgs};
-use crate::reproduce::Reproduction;
-use crate::setting::expression::whole;
-use crate::setting::stream::Stream;
-use crate::sweep::Options;
+use pp_lab::expression::whole;
+use pp_lab::{Result, Stream};
+use pp_report::{Reproduction, Size};
+
+use super::machine::MachineArgs;
+use crate::terminal::Terminal;
 
 /// Test the paper's claims, and write report.html and claims.json; running it again resumes
 #[derive(Debug, clap::Args)]
@@ -37,13 +37,17 @@ pub struct Reproduce {
 }
 
 impl Reproduce {
-    pub fn execute(&self) -> Result<()> {
-        let seed = whole("--seed", &self.seed, 0..=i64::MAX as u64)?;
-        let machine = Machine::new(&self.machine)?;
-        let stream = self.stream.as_deref().map(Stream::parse).transpose()?;
-        let options = Options { stream, ..Options::whole(machine) };
-        let run = Reproduction { directory: &self.out, is_quick: self.quick, seed };
-        let text = if self.dry_run { run.estimate(&options)? } else { run.run(&options)? };
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
+        let mut run = Reproduction::new(&self.out);
+        run.seed = whole("--seed", &self.seed, 0..=i64::MAX as u64)?;
+        let lab = self.machine.lab(terminal)?;
+        run.stream = self.stream.as_deref().map(Stream::parse).transpose()?;
+        if self.quick {
+            // The tests need a whole reproduction in seconds. A flag for that would reach users' completions.
+            let is_smoke_test = std::env::var_os("PP_SMOKE_TEST").is_some();
+            run.size = if is_smoke_test { Size::Smoke } else { Size::Quick };
+        }
+        let text = if self.dry_run { run.estimate(&lab)? } else { run.run(&lab)? };
         Ok(io::stdout().write_all(text.as_bytes())?)
     }
 }

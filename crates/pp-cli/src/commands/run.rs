@@ -1,22 +1,19 @@
 //! `pp run`: one setting, one or many trials.
 
-use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::SettingArgs;
-use crate::destination::{self, Destination, PLOT, TRACE};
-use crate::failure::{Failure, Result, note, refuse};
-use crate::machine::Machine;
-use crate::output::{Rows, fields};
-use crate::record::TrialResult;
-use crate::runner::{Job, MOST_TRIALS, Runner};
-use crate::setting::Plan;
-use crate::setting::expression::{evaluate, whole};
-use crate::summary::Summary;
-use crate::trace::Trace;
-use crate::{files, human, plot};
+use pp_lab::destination::{self, Destination, PLOT, TRACE};
+use pp_lab::expression::{evaluate, whole};
+use pp_lab::failure::refuse;
+use pp_lab::output::fields;
+use pp_lab::trace::Trace;
+use pp_lab::{Failure, MOST_TRIALS, Machine, Plan, Result, files, human};
+use pp_report::{Summary, plot};
+
+use super::setting::SettingArgs;
+use crate::terminal::{Terminal, note};
 
 /// A run that is expected to take longer than this many seconds says so first.
 const LONG: f64 = 120.0;
@@ -56,17 +53,17 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
         let trials = whole("--trials", &self.trials, 1..=MOST_TRIALS)?;
         let first = whole("--first-trial", &self.first_trial, 0..=pp_engine::MAX_NODES)?;
-        let (plan, mut machine) = self.common.plan()?;
-        plan.check_feasible(&machine)?;
-        let trace = self.prepare_trace(&plan, first, &machine)?;
-        machine.memory -= trace.as_ref().map_or(0.0, Trace::bytes);
-        plan.tell_notes();
-        let job = Job::new(&plan, first..first + trials);
-        let expected = job.seconds() / trials.min(machine.threads as u64) as f64;
-        if expected > LONG && !job.is_guess() {
+        let (plan, lab) = self.common.plan(terminal)?;
+        plan.check_feasible(&lab.machine)?;
+        let trace = self.prepare_trace(&plan, first, &lab.machine)?;
+        plan.notes().iter().for_each(note);
+        let rounds = trials as f64 / trials.min(lab.machine.threads() as u64) as f64;
+        if let Some(expected) =
+            plan.expected_seconds().map(|it| it * rounds).filter(|it| *it > LONG)
+        {
             note(format!(
                 "this may take {}; `pp sweep` can stop and resume",
                 human::estimate(expected)
@@ -74,44 +71,30 @@ impl Run {
         }
 
         let mut summary = Summary::new(&plan);
-        let mut rows = Rows::new(self.common.format, BufWriter::new(io::stdout()), Vec::new());
+        let mut rows = self.common.format.rows(BufWriter::new(io::stdout()));
         if rows.is_some() {
-            self.common.tell_drawn_seed(&plan);
+            self.common.tell_drawn_seed(plan.setting().seed);
         }
-        let runner =
-            Runner { trace: trace.as_ref(), prints: rows.is_some(), ..Runner::new(machine) };
-        let setting = plan.setting.fields();
-        let mut emit = |result: TrialResult| match &mut rows {
-            Some(rows) => {
-                Ok(rows.write(&[&setting, &fields(result)]).and_then(|()| rows.flush())?)
-            }
-            None => {
-                summary.add(&result);
-                Ok(())
-            }
-        };
-
-        // Results come in any order, and leave in trial order.
-        let (mut early, mut next, started) = (BTreeMap::new(), first, Instant::now());
-        let ended = runner.run(vec![job], |_, result| {
-            early.insert(result.trial, result);
-            while let Some(result) = early.remove(&next) {
-                emit(result)?;
-                next += 1;
+        let (setting, started) = (plan.setting().fields(), Instant::now());
+        let ended = lab.run_checked(&plan, first..first + trials, trace.as_ref(), |result| {
+            match &mut rows {
+                Some(rows) => terminal.aside(|| {
+                    rows.write(&[&setting, &fields(result)]).and_then(|()| rows.flush())
+                })?,
+                None => summary.add(&result),
             }
             Ok(())
         });
         let seconds = started.elapsed().as_secs_f64();
-        let printed = early.into_values().try_for_each(emit);
         if let Some(trace) = &trace {
             self.write_trace(&plan, trace)?;
         }
         io::stdout().write_all(summary.table(seconds).as_bytes())?;
-        ended.and(printed)
+        ended
     }
 
     fn prepare_trace(&self, plan: &Plan, trial: u64, machine: &Machine) -> Result<Option<Trace>> {
-        let read = |text: &String| evaluate("--trace-every", text, &[("n", plan.population.n)]);
+        let read = |text: &String| evaluate("--trace-every", text, &[("n", plan.setting().n)]);
         let every = self.trace_every.as_ref().map(read).transpose()?.map(|every| every.real());
         match (&self.trace, &self.plot) {
             (None, None) if every.is_some() => {
@@ -130,7 +113,7 @@ impl Run {
         let outputs = outputs.filter_map(|(flag, path, kind)| {
             Some(Destination { flag, path: path.as_ref()?, kind })
         });
-        let inputs = Vec::from_iter(plan.setting.rules.iter().map(Path::new));
+        let inputs = Vec::from_iter(plan.setting().rules.iter().map(Path::new));
         destination::reserve(&Vec::from_iter(outputs), &inputs)?;
         Ok(Some(trace))
     }
@@ -146,6 +129,7 @@ impl Run {
             let written = std::fs::File::create(path).and_then(|file| trace.csv(plan, file));
             written.map_err(Failure::writing(path))?;
         }
-        self.plot.iter().try_for_each(|path| files::write(path, plot::svg(&trace.figures(plan))?))
+        let Some(path) = &self.plot else { return Ok(()) };
+        files::write(path, plot::svg(&pp_report::trace::figures(plan, &trace.take(plan)))?)
     }
 }

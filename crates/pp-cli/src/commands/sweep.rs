@@ -1,16 +1,15 @@
 //! `pp sweep`: a grid of settings, into a directory.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::failure::{Result, note, refuse, tell};
-use crate::human;
-use crate::machine::{Machine, MachineArgs, seconds};
-use crate::setting::stream::Stream;
-use crate::sweep::shard::Shard;
-use crate::sweep::spec::Spec;
-use crate::sweep::{self, Options};
+use pp_lab::failure::refuse;
+use pp_lab::machine::seconds;
+use pp_lab::{Result, Shard, Spec, Stream, SweepOptions, Swept, human};
+
+use super::machine::MachineArgs;
+use crate::terminal::{Terminal, note, tell};
 
 /// Run a grid of settings; running it again resumes
 #[derive(Debug, clap::Args)]
@@ -55,22 +54,15 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    pub fn execute(&self) -> Result<()> {
-        let options = Options {
-            machine: Machine::new(&self.machine)?,
-            shard: Shard::parse(&self.shard)?,
-            wall_limit: self
-                .wall_limit
-                .as_ref()
-                .map(|it| seconds("--wall-limit", it))
-                .transpose()?,
-            checkpoint_every: seconds("--checkpoint-every", &self.checkpoint_every)?,
-            stream: self.stream.as_deref().map(Stream::parse).transpose()?,
-        };
-        let spec = Spec::read(&self.spec)?;
-        let folder = self.spec.parent().unwrap_or(Path::new(""));
-        let sweep = sweep::Sweep::new(&spec, folder, self.out.as_deref(), &options)?;
-        sweep.notes().iter().for_each(note);
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
+        let (lab, mut options) = (self.machine.lab(terminal)?, SweepOptions::default());
+        options.shard = Shard::parse(&self.shard)?;
+        options.wall_limit =
+            self.wall_limit.as_ref().map(|it| seconds("--wall-limit", it)).transpose()?;
+        options.checkpoint_every = seconds("--checkpoint-every", &self.checkpoint_every)?;
+        options.stream = self.stream.as_deref().map(Stream::parse).transpose()?;
+        let sweep =
+            pp_lab::Sweep::new(&lab, &Spec::read(&self.spec)?, self.out.as_deref(), options)?;
         if self.dry_run {
             return Ok(writeln!(io::stdout(), "{}", sweep.estimate(self.out.as_deref())?)?);
         }
@@ -78,7 +70,7 @@ impl Sweep {
             refuse!("the results need a directory; add --out DIR, or --dry-run to see the cost");
         };
         let started = Instant::now();
-        let (ran, timed_out) = sweep.run(out)?;
+        let Swept { ran, timed_out, .. } = sweep.run(out)?;
         if timed_out > 0 {
             note(format!(
                 "{} hit --wall-limit; a higher limit resumes them",

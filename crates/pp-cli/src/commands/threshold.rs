@@ -1,24 +1,16 @@
 //! `pp threshold`: the least d, or the most faults, at which a setting succeeds.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::SettingArgs;
-use crate::failure::{Result, note, refuse, tell};
-use crate::machine::Machine;
-use crate::output::{self, Format};
-use crate::runner::MOST_TRIALS;
-use crate::setting::draw_seed;
-use crate::setting::expression::{share, whole};
-use crate::sweep::{Options, origin};
-use crate::threshold::search::{Probes, Search, Vary};
-use crate::threshold::{self, Criterion, Searched, wording};
-use crate::{human, interrupt};
+use pp_lab::expression::{share, whole};
+use pp_lab::{Criterion, MOST_TRIALS, Question, Result, Searched, Vary, human};
 
-/// A search that takes fewer seconds than this tells no progress.
-const BRIEF: f64 = 1.0;
+use super::setting::SettingArgs;
+use crate::format::Format;
+use crate::interrupt;
+use crate::terminal::{Terminal, note};
 
 /// Search for the least d, or the most faults, at which a setting succeeds
 #[derive(Debug, clap::Args)]
@@ -77,76 +69,49 @@ fn one_of<T: Copy + Send + Sync>(
 }
 
 impl Threshold {
-    pub fn execute(&self) -> Result<()> {
-        let (search, options) =
-            (self.search()?, Options::whole(Machine::new(&self.common.machine)?));
-        let stored = self.out.as_deref().map(origin::stored).transpose()?.flatten();
-        let (stored_stream, stored_seed) = stored.unzip();
-        let seed = self.common.given_seed()?.or(stored_seed).unwrap_or_else(draw_seed);
-        let mut request = self.common.request.clone();
-        request.stream = request.stream.or(stored_stream.map(|it| it.number().to_string()));
-
-        let mut threshold =
-            threshold::Threshold::new(search, self.criterion, request, seed, &options)?;
-        let seconds = threshold.expected_seconds()?;
-        threshold.plan.tell_notes_of_search();
-        self.common.tell_drawn_seed(&threshold.plan);
-        let started = Instant::now();
-        let observe = |search: &Search, value, probes: &Probes| {
-            if seconds.map_or(0.0, |[least, _]| least).max(started.elapsed().as_secs_f64()) > BRIEF
-            {
-                tell(wording::progress(search, value, probes));
-            }
-        };
+    pub fn execute(&self, terminal: &Terminal) -> Result<()> {
+        let (question, lab) = (self.question()?, self.common.machine.lab(terminal)?);
+        let request = self.common.request.request();
+        let threshold = pp_lab::Threshold::new(&lab, &request, question, self.out.as_deref())?;
+        self.common.tell_drawn_seed(threshold.seed());
         // A signal between two looks must leave the bracket too.
-        let searched = interrupt::deferred(|| {
-            tell(wording::cost(&threshold, seconds));
-            threshold.run(self.out.as_deref(), observe)
-        })?;
-        self.print(&threshold, searched)
+        interrupt::defer();
+        let searched = threshold.run();
+        interrupt::stop_deferring();
+        self.print(searched?)
     }
 
-    fn print(&self, threshold: &threshold::Threshold, searched: Searched) -> Result<()> {
-        let (Searched { found, probes, unfinished }, format) = (searched, self.common.format);
-        if unfinished > 0 {
+    fn print(&self, searched: Searched) -> Result<()> {
+        if searched.unfinished > 0 {
             note(format!(
                 "--max-time cut {}, so the threshold may be too {}",
-                human::several(unfinished, "trial"),
+                human::several(searched.unfinished, "trial"),
                 if self.vary == Vary::Lead { "high" } else { "low" }
             ));
         }
-        let (whole, search) = (found.as_ref().ok().copied(), &threshold.search);
-        match whole {
-            _ if format == Format::Table => {}
-            Some(found) if found.estimate.is_none() => note(wording::conclusion(search, found)),
-            Some(_) => {}
-            // A record without a threshold would read as "there is none", so none is printed.
-            None => note(wording::bracket(search, &probes)),
+        let format = self.common.format;
+        if format != Format::Table && !searched.found.as_ref().is_ok_and(|it| it.estimate.is_some())
+        {
+            note(searched.conclusion());
         }
-        let records = Vec::from_iter(whole.map(|found| threshold.record(found, &probes)));
-        let printed = output::print(format, &records, || wording::table(threshold, whole, &probes));
-        if whole.is_none() {
+        let printed = format.print(searched.record().as_slice(), || searched.table());
+        if searched.found.is_err() {
             note(match self.out {
                 Some(_) => "the trials are stored; the same command resumes",
                 None => "with --out DIR, a search keeps its trials and resumes",
             });
         }
-        found.and(printed.map_err(Into::into))
+        searched.found.and(printed.map_err(Into::into))
     }
 
-    fn search(&self) -> Result<Search> {
-        let most = threshold::largest(&self.common.request, self.vary)?;
-        let target = share("--target", &self.target)?;
-        if !(1e-6..=1.0 - 1e-6).contains(&target) {
-            refuse!(
-                "trials cannot show a probability of {target}; give --target from 0.000001 to 0.999999"
-            );
-        }
-        let most_trials = match &self.trials {
-            Some(text) => whole("--trials", text, 1..=MOST_TRIALS)?,
-            None => ((16.0 / target.min(1.0 - target)).round() as u64).max(128),
-        };
-        let tolerance = share("--tolerance", &self.tolerance)?;
-        Ok(Search { vary: self.vary, most, target, most_trials, tolerance })
+    fn question(&self) -> Result<Question> {
+        let mut question = Question::default();
+        (question.vary, question.criterion) = (self.vary, self.criterion);
+        question.target = share("--target", &self.target)?;
+        let trials = self.trials.as_ref().map(|text| whole("--trials", text, 1..=MOST_TRIALS));
+        question.most_trials = trials.transpose()?;
+        question.tolerance = share("--tolerance", &self.tolerance)?;
+        question.seed = self.common.given_seed()?;
+        Ok(question)
     }
 }

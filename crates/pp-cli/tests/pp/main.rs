@@ -10,6 +10,7 @@ mod machine;
 mod model;
 mod overwriting;
 mod report;
+mod reproduce;
 mod resume;
 mod rules;
 mod run;

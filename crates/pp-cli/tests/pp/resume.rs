@@ -78,7 +78,7 @@ fn a_finished_sweep_removes_stale_checkpoints_and_no_other_file() {
 }
 
 #[test]
-fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
+fn a_second_process_is_kept_out_until_ctrl_c_stops_the_first() {
     let place = place();
     place.write("spec.toml", "seed = 1\nn = 1e6");
     let mut child = start_until_checkpoint(&place, SWEEP);
@@ -86,7 +86,7 @@ fn after_ctrl_c_and_while_a_second_process_is_kept_out() {
     place.refuses(&format!("{SWEEP} --shard 0/2"), &["another pp"]);
     assert!(place.shell(&format!("kill -INT {}", child.id())).status.success());
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(checkpoints(&place).len(), 1);
+    place.ok(&format!("{SWEEP} --wall-limit 1e-9"));
 }
 
 #[test]

@@ -31,8 +31,8 @@ fn a_hang_up_is_ignored_under_nohup() {
     assert_eq!(place.records("export out")[0]["timed_out"], false);
 }
 
-#[test]
-fn a_repeated_signal_does_not_cost_the_checkpoint() {
+/// `signal` must make a running trial save itself, which nothing else would for an hour.
+fn assert_saves(signal: impl Fn(&Place, &mut Child)) {
     let place = place();
     place.write("spec.toml", "seed = 1\nn = 3e6").ok("sweep spec.toml --out out --wall-limit 1e-9");
     let checkpoint = place.list("out/checkpoints").remove(0);
@@ -45,9 +45,21 @@ fn a_repeated_signal_does_not_cost_the_checkpoint() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
-    while child.try_wait().unwrap().is_none() {
-        place.shell(&format!("kill -TERM {}", child.id()));
-    }
+    signal(&place, &mut child);
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(std::fs::read(&checkpoint).unwrap() != before);
+}
+
+#[test]
+fn ctrl_c_saves_the_running_trial() {
+    assert_saves(|place, child| drop(place.shell(&format!("kill -INT {}", child.id()))));
+}
+
+#[test]
+fn a_repeated_signal_does_not_cost_the_checkpoint() {
+    assert_saves(|place, child| {
+        while child.try_wait().unwrap().is_none() {
+            place.shell(&format!("kill -TERM {}", child.id()));
+        }
+    });
 }

@@ -1,0 +1,181 @@
+//! Groups samples into curves, and reads exponents and thresholds off them.
+
+use std::collections::HashMap;
+
+use crate::plot::Point;
+use crate::sample::Statistics;
+use crate::stats::{Estimate, slope};
+use pp_lab::Outcome;
+use pp_lab::Sample;
+use pp_lab::human;
+
+/// What tells one sample from another: pairs of a name and words for its value.
+pub type Traits = Vec<(&'static str, String)>;
+
+/// Samples that differ in one quantity.
+pub struct Curve<'a> {
+    pub traits: Traits,
+    pub samples: Vec<&'a Sample>,
+}
+
+/// The word for a sample's kind of engine.
+pub fn exactness(is_exact: bool) -> &'static str {
+    if is_exact { "exact" } else { "modelled" }
+}
+
+pub fn traits(sample: &Sample) -> Traits {
+    let setting = sample.setting();
+    let typed = |key: &str| sample.entry.typed.get(key).map(|text| format!("{key} = {text}"));
+    // Without faults a setting belongs on the curve of the default strategy.
+    let strategy = match setting.strategy.as_str() {
+        "none" if setting.rules.is_some() => "stubborn",
+        "none" => "minority",
+        named => named,
+    };
+    let default_class = pp_adversary::Attack::named(strategy).map(|attack| attack.needs());
+    let class = setting.adversary.filter(|it| Some(*it) != default_class);
+    let words = [
+        ("protocol", Some(setting.rules.clone().unwrap_or(setting.protocol.clone()))),
+        ("digest", setting.details.get("rules_digest").map(ToString::to_string)),
+        ("profile", setting.has_constants().then(|| setting.profile.name().into())),
+        ("set", sample.entry.typed.get("set").cloned()),
+        ("n", Some(format!("n = {}", human::compact(setting.n)))),
+        ("f", typed("f")),
+        ("d", typed("d")),
+        ("init", typed("init")),
+        ("strategy", typed("faulty-state").or(Some(strategy.into()))),
+        ("adversary", class.map(|it| it.name().into())),
+        (
+            "majority",
+            setting.majority.filter(|it| *it == pp_core::Opinion::B).map(|_| "majority B".into()),
+        ),
+        ("max-time", typed("max-time")),
+        ("until", setting.until().map(|condition| format!("until {condition}"))),
+        ("engine", Some(exactness(sample.is_exact()).into())),
+    ];
+    words.into_iter().filter_map(|(name, words)| Some((name, words?))).collect()
+}
+
+/// The samples in groups that agree in every trait but the `free` ones, in order of appearance.
+pub fn curves<'a>(samples: impl IntoIterator<Item = &'a Sample>, free: &[&str]) -> Vec<Curve<'a>> {
+    let (mut curves, mut places) = (Vec::<Curve>::new(), HashMap::new());
+    for sample in samples {
+        let mut traits = traits(sample);
+        traits.retain(|(name, _)| !free.contains(name));
+        let place = *places.entry(traits.clone()).or_insert(curves.len());
+        if place == curves.len() {
+            curves.push(Curve { traits, samples: Vec::new() });
+        }
+        curves[place].samples.push(sample);
+    }
+    curves
+}
+
+impl Curve<'_> {
+    pub fn is_exact(&self) -> bool {
+        self.samples[0].is_exact()
+    }
+
+    /// Its traits in words, but for those that are `known`.
+    pub fn label(&self, known: &Traits) -> String {
+        let has_faults = self.samples.iter().any(|sample| sample.setting().f > 0);
+        let is_told = |pair: &&(&str, String)| {
+            !known.contains(pair) && pair.0 != "digest" && (pair.0 != "strategy" || has_faults)
+        };
+        self.traits
+            .iter()
+            .filter(is_told)
+            .map(|(_, words)| words.as_str())
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    pub fn trials(&self) -> u64 {
+        self.samples.iter().map(|sample| sample.trials()).sum()
+    }
+
+    /// Parallel time against n.
+    pub fn times(&self) -> Vec<Point> {
+        let point = |sample: &&Sample| Point {
+            failed: Some(match sample.setting().until() {
+                Some(_) => sample.trials() - sample.with(Outcome::Reached),
+                None => sample.count(|result| !result.outcome.is_success()),
+            }),
+            ..Point::measured(sample.setting().n as f64, sample.time(), sample.trials())
+        };
+        self.samples.iter().map(point).collect()
+    }
+
+    /// Settled time against n.
+    pub fn settled_times(&self) -> Vec<Point> {
+        let point = |sample: &&Sample| {
+            Some(Point::measured(
+                sample.setting().n as f64,
+                sample.settled_time()?,
+                sample.trials(),
+            ))
+        };
+        self.samples.iter().filter_map(point).collect()
+    }
+
+    /// k in median time ∝ (ln n)ᵏ, from the sizes at which no trial was cut.
+    pub fn exponent(&self) -> Option<Estimate> {
+        let whole = self.samples.iter().filter(|sample| sample.with(Outcome::Unfinished) == 0);
+        let point =
+            |sample: &&Sample| ((sample.setting().n as f64).ln().ln(), sample.time().value.ln());
+        slope(&whole.map(point).collect::<Vec<_>>())
+    }
+
+    /// `share` against the quantity `x`.
+    pub fn shares(&self, x: fn(&Sample) -> f64, share: fn(&Sample) -> Estimate) -> Vec<Point> {
+        let mut points: Vec<_> =
+            self.samples.iter().map(|it| Point::measured(x(it), share(it), it.trials())).collect();
+        points.sort_by(|p, q| p.x.total_cmp(&q.x));
+        points
+    }
+}
+
+pub fn lead(sample: &Sample) -> f64 {
+    sample.setting().d.map_or(f64::NAN, |d| d as f64)
+}
+
+pub fn faults(sample: &Sample) -> f64 {
+    sample.setting().f as f64
+}
+
+/// Where rising `points` pass `target` for good, by interpolation; `None` if they do not pass it.
+///
+/// The interval reaches to the nearest points that are surely below and surely above, or else to
+/// the ends of the grid.
+pub fn crossing(points: &[Point], target: f64) -> Option<Estimate> {
+    let last_below = points.iter().rposition(|point| point.y.value < target)?;
+    let (below, above) = points.split_at(last_below + 1);
+    let (p, q) = (below.last()?, above.first()?);
+    Some(Estimate {
+        value: p.x + (q.x - p.x) * (target - p.y.value) / (q.y.value - p.y.value),
+        low: below.iter().rfind(|point| point.y.high < target).unwrap_or(&points[0]).x,
+        high: above.iter().find(|point| point.y.low > target).or(above.last())?.x,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::wilson;
+
+    #[test]
+    fn a_crossing_lies_between_the_points_that_are_sure() {
+        let points = |hits: &[u64]| -> Vec<_> {
+            (1..)
+                .zip(hits)
+                .map(|(x, hits)| Point::measured(f64::from(x), wilson(*hits, 20), 20))
+                .collect()
+        };
+        assert_eq!(
+            crossing(&points(&[0, 1, 8, 12, 20, 20]), 0.5),
+            Some(Estimate { value: 3.5, low: 2.0, high: 5.0 })
+        );
+        assert_eq!(crossing(&points(&[0, 3]), 0.5), None);
+        assert_eq!(crossing(&points(&[15, 20]), 0.5), None);
+    }
+}

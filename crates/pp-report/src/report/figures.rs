@@ -1,0 +1,196 @@
+//! The figures that a sweep's samples call for.
+
+use super::curves::{Curve, Traits, crossing, curves, faults, lead};
+use crate::plot::{Axis, Figure, Look, Point, Series};
+use crate::sample::Statistics;
+use crate::stats::Estimate;
+use pp_lab::Sample;
+use pp_lab::human::{self, row};
+
+/// More cannot be told apart in one figure.
+const MOST_SERIES: usize = 7;
+
+pub const TIME_AXIS: &str = "parallel time (exchanges / n)";
+
+/// What counts as a success, and how a sample fares by it.
+#[derive(Clone, Copy)]
+pub struct Criterion {
+    pub words: &'static str,
+    pub share: fn(&Sample) -> Estimate,
+    applies: fn(&Sample) -> bool,
+}
+
+pub const ALL: Criterion = Criterion {
+    words: "every honest node is right",
+    share: Sample::success,
+    applies: |sample| sample.setting().d.is_some() && sample.setting().until().is_none(),
+};
+
+/// It only tells more than [`ALL`] where nodes never settle.
+pub const PLURALITY: Criterion = Criterion {
+    words: "most honest nodes are right",
+    share: Sample::plurality,
+    applies: |sample| sample.setting().d.is_some() && !sample.setting().has_constants(),
+};
+
+pub fn interval(estimate: Estimate) -> String {
+    let [value, low, high] = [estimate.value, estimate.low, estimate.high].map(human::number);
+    format!("{value} ({low} to {high})")
+}
+
+fn varies(curve: &Curve, quantity: fn(&Sample) -> f64) -> bool {
+    curve.samples.iter().any(|sample| quantity(sample) != quantity(curve.samples[0]))
+}
+
+/// Figures of a few curves each. What the curves share goes in the subtitle, and curves that
+/// differ only in their engine share a colour.
+fn arrange(blank: &Figure, curves: &[(Curve, Vec<Point>, String)]) -> Vec<Figure> {
+    let figure = |group: &[(Curve, Vec<Point>, String)]| {
+        let mut shared: Traits = group[0].0.traits.clone();
+        shared.retain(|it| {
+            it.0 != "engine" && group.iter().all(|(curve, ..)| curve.traits.contains(it))
+        });
+        let mut kinds: Vec<&[_]> = Vec::new();
+        let series = group.iter().map(|(curve, points, remark)| {
+            let kind = &curve.traits[..curve.traits.len() - 1];
+            let colour = kinds.iter().position(|known| *known == kind).unwrap_or(kinds.len());
+            kinds.extend((colour == kinds.len()).then_some(kind));
+            Series::new(
+                &(curve.label(&shared) + remark),
+                Look::of(curve.is_exact()),
+                colour,
+                points.clone(),
+            )
+        });
+        let series = series.collect();
+        let samples = group.iter().flat_map(|(curve, ..)| curve.samples.clone()).collect();
+        let shared = Curve { traits: shared, samples }.label(&Traits::new());
+        let subtitle = if shared.is_empty() {
+            blank.subtitle.clone()
+        } else {
+            format!("{shared}. {}", blank.subtitle)
+        };
+        Figure { series, subtitle, ..blank.clone() }
+    };
+    // If they need several figures, each protocol gets its own.
+    let fit = curves.len() <= MOST_SERIES;
+    let groups = curves.chunk_by(|x, y| fit || x.0.traits[0] == y.0.traits[0]);
+    groups.flat_map(|group| group.chunks(MOST_SERIES)).map(figure).collect()
+}
+
+/// Parallel time against n, and a table of the fitted exponents.
+pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
+    // With faults, a protocol without a clock runs to a horizon that the user chose.
+    let settles = samples.iter().filter(|it| !it.setting().is_judged_at_limit());
+    let mut rows = vec![row!["curve", "sizes", "trials", "exponent of ln n (95% interval)"]];
+    let mut drawn = Vec::new();
+    for curve in
+        curves(settles, &["n"]).into_iter().filter(|it| varies(it, |it| it.setting().n as f64))
+    {
+        let fit = curve.exponent().map(interval);
+        let words = fit.clone().unwrap_or("needs three sizes with no cut trial".into());
+        rows.push(row![
+            curve.label(&Traits::new()),
+            curve.samples.len(),
+            human::count(curve.trials()),
+            words
+        ]);
+        let points = curve.times();
+        drawn.push((curve, points, fit.map_or(String::new(), |fit| format!(": exponent {fit}"))));
+    }
+    let blank = Figure::new(
+        "Parallel time against n",
+        Axis::log("nodes, n"),
+        Axis::log(TIME_AXIS),
+        Vec::new(),
+    );
+    (
+        arrange(&blank.subtitled("Medians, with 5% and 95% quantiles; exponents of ln n."), &drawn),
+        rows,
+    )
+}
+
+/// Settled time against n, for the curves on which some trials did not fall silent.
+pub fn settled_times(samples: &[Sample]) -> Vec<Figure> {
+    let known = curves(samples.iter().filter(|it| it.settled_time().is_some()), &["n"]);
+    let is_telling = |curve: &Curve| {
+        varies(curve, |it| it.setting().n as f64) && curve.samples.iter().any(|it| it.any_stopped())
+    };
+    let drawn = known.into_iter().filter(is_telling).map(|curve| {
+        let points = curve.settled_times();
+        (curve, points, String::new())
+    });
+    // Outputs that never change have settled at 0, which a log scale cannot show.
+    let (x, y) = (Axis::log("nodes, n"), Axis::either(TIME_AXIS));
+    let blank = Figure::new("Settled time against n", x, y, Vec::new());
+    arrange(&blank.subtitled("Medians, with 5% and 95% quantiles."), &Vec::from_iter(drawn))
+}
+
+/// Success against d or against f.
+pub fn successes(samples: &[Sample], name: &str, criterion: Criterion) -> Vec<Figure> {
+    let (quantity, label): (fn(&Sample) -> f64, _) = match name {
+        "d" => (lead, "lead of the majority, d"),
+        _ => (faults, "faulty nodes, f"),
+    };
+    let free: &[&str] = if name == "d" { &["d", "init"] } else { &["f"] };
+    let drawn = curves(samples.iter().filter(|it| (criterion.applies)(it)), free).into_iter();
+    let drawn = drawn.filter(|curve| varies(curve, quantity)).map(|curve| {
+        let points = curve.shares(quantity, criterion.share);
+        (curve, points, String::new())
+    });
+    let title = format!("Success against {name}: {}", criterion.words);
+    let blank =
+        Figure::new(&title, Axis::either(label), Axis::share("share of trials"), Vec::new());
+    arrange(&blank.subtitled("With 95% Wilson intervals."), &drawn.collect::<Vec<_>>())
+}
+
+/// The d at which success passes one half, against f, and the same as a table.
+pub fn thresholds(samples: &[Sample], criterion: Criterion) -> (Vec<Figure>, Vec<Vec<String>>) {
+    let mut rows = vec![row!["curve", "f", "threshold (interval)", "lower bound, 2f"]];
+    let mut drawn = Vec::new();
+    // The threshold and its lower bound are about majority.
+    let applies =
+        |sample: &&Sample| (criterion.applies)(sample) && !sample.setting().has_predicate();
+    for family in curves(samples.iter().filter(applies), &["d", "f", "init"]) {
+        let mut points = Vec::new();
+        for curve in curves(family.samples.iter().copied(), &["d", "init"])
+            .iter()
+            .filter(|it| varies(it, lead))
+        {
+            let (shares, f) = (curve.shares(lead, criterion.share), curve.samples[0].setting().f);
+            let found = crossing(&shares, 0.5);
+            let words = match (found, shares.last()) {
+                (Some(found), _) => interval(found),
+                (None, Some(last)) if last.y.value < 0.5 => {
+                    format!("above {}", human::count(last.x as u64))
+                }
+                _ => format!("at most {}", human::count(shares[0].x as u64)),
+            };
+            rows.push(row![
+                family.label(&Traits::new()),
+                human::count(f),
+                words,
+                human::count(2 * f)
+            ]);
+            points.extend(found.map(|found| Point::measured(f as f64, found, curve.trials())));
+        }
+        if !points.is_empty() {
+            drawn.push((family, points, String::new()));
+        }
+    }
+    let title = format!("Threshold against f: {}", criterion.words);
+    let blank =
+        Figure::new(&title, Axis::either("faulty nodes, f"), Axis::either("least d"), Vec::new());
+    let mut figures = arrange(&blank.subtitled("Where success passes one half."), &drawn);
+    figures.iter_mut().for_each(add_lower_bound);
+    (figures, rows)
+}
+
+pub fn add_lower_bound(figure: &mut Figure) {
+    let mut all: Vec<_> = figure.series.iter().flat_map(|it| &it.points).map(|it| it.x).collect();
+    if all.iter().all(|f| *f == all[0]) {
+        all = all.first().map_or(Vec::new(), |f| vec![0.5 * f, 1.5 * f.max(1.0)]);
+    }
+    let bound = all.into_iter().map(|f| Point::at(f, 2.0 * f));
+    figure.series.push(Series::new("lower bound, d = 2f", Look::Guide, 7, bound));
+}

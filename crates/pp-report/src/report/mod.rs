@@ -1,0 +1,191 @@
+//! The report of a sweep.
+
+pub mod curves;
+pub mod figures;
+pub mod page;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
+
+use crate::plot::Figure;
+use crate::sample::Statistics;
+use figures::{ALL, PLURALITY};
+use page::Page;
+use pp_lab::failure::refuse;
+use pp_lab::human::{self, row};
+use pp_lab::{Lab, Result};
+use pp_lab::{Results, Sample};
+
+/// Of one kind. A page with more is of no use, and the table still has every setting.
+const MOST_FIGURES: usize = 20;
+
+/// Writes one HTML page of tables and plots, and each figure as SVG and CSV in a folder beside it.
+pub fn write_report(lab: &Lab, mut results: Results, path: &Path) -> Result<()> {
+    if results.samples.iter().all(|sample| sample.results.is_empty()) {
+        refuse!("no trial has finished yet; run `pp sweep` first");
+    }
+    let mut page = Page::new(lab, path, "Sweep report")?;
+    let missing = results.missing();
+    let repeats = results.drop_repeats_across_streams();
+    introduce(&mut page, &results, missing, repeats);
+    let samples = pooled(results.samples);
+
+    let (times, fits) = figures::times(&samples);
+    if !times.is_empty() {
+        page.section("Parallel time");
+        page.paragraph(
+            "Quantiles are of all trials, failed ones too; an unfinished trial counts with the time \
+             at which it was cut. The exponent k is the least-squares slope of ln(median time) on \
+             ln ln n, with Student's 95% interval. It describes these sizes, and proves no bound.",
+        );
+        show(&mut page, "time", &times)?;
+        page.table(&fits);
+    }
+    let settled = figures::settled_times(&samples);
+    if !settled.is_empty() {
+        page.section("Settled time");
+        page.paragraph(
+            "The last change in how many honest nodes have each output. Some of these trials did \
+             not fall silent, so a time near a trial's end means that its outputs had not settled.",
+        );
+        show(&mut page, "settled", &settled)?;
+    }
+    let criteria = [("", ALL), ("plurality-", PLURALITY)];
+    for name in ["d", "f"] {
+        let groups = criteria.map(|(prefix, it)| (prefix, figures::successes(&samples, name, it)));
+        if groups.iter().any(|(_, figures)| !figures.is_empty()) {
+            page.section(&format!("Success against {name}"));
+            page.paragraph("An unfinished trial counts as a failure.");
+        }
+        for (prefix, figures) in groups {
+            show(&mut page, &format!("{prefix}success-{name}"), &figures)?;
+        }
+    }
+    for (prefix, criterion) in criteria {
+        let (figures, rows) = figures::thresholds(&samples, criterion);
+        if rows.len() > 1 {
+            page.section(&format!("Thresholds: {}", criterion.words));
+            page.paragraph(
+                "The d at which the share of successes passes one half, interpolated in the grid. The \
+                 interval reaches to the nearest values of d whose own 95% intervals exclude one half, \
+                 or else to the grid's ends. No protocol can do with less than d = 2f (Lemma 1).",
+            );
+            show(&mut page, &format!("{prefix}threshold"), &figures)?;
+            page.table(&rows);
+        }
+    }
+    page.section("Every setting");
+    page.paragraph("A figure above needs settings that differ in n, in d or in f alone.");
+    page.table(&table(&samples));
+    page.section("Specs");
+    results.specs.iter().for_each(|spec| page.code(spec));
+    let kinds = ["time", "settled", "success-d", "success-f", "threshold"];
+    page.finish(&criteria.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat())
+}
+
+fn introduce(page: &mut Page, results: &Results, missing: u64, repeats: u64) {
+    let all = || results.samples.iter().flat_map(|sample| &sample.results);
+    let settings: BTreeSet<_> = results.samples.iter().map(|it| &it.entry.id).collect();
+    let seeds: BTreeSet<_> =
+        results.samples.iter().map(|it| it.setting().seed.to_string()).collect();
+    page.paragraph(&format!(
+        "{} of {}: {}. Seed {}. Run by {}.",
+        human::several(all().count() as u64, "trial"),
+        human::several(settings.len() as u64, "setting"),
+        outcomes(all()),
+        Vec::from_iter(seeds).join(", "),
+        results.origins.join("; "),
+    ));
+    let streams: BTreeSet<_> =
+        results.samples.iter().map(|it| it.setting().stream.to_string()).collect();
+    let noun = if streams.len() == 1 { "Stream" } else { "Streams" };
+    let mut words = format!("{noun} {}.", Vec::from_iter(streams).join(" and "));
+    if repeats > 0 {
+        words += &format!(
+            " Left out: {} whose seed and number another stream has too, since the two are not independent.",
+            human::several(repeats, "trial")
+        );
+    }
+    page.paragraph(&words);
+    if missing > 0 {
+        let missing = human::several(missing, "trial");
+        page.line(&[page::Span::Strong(format!("The sweep is incomplete by {missing}."))]);
+    }
+    if results.samples.iter().any(|sample| !sample.is_exact()) {
+        page.paragraph(
+            "Filled discs are exact runs. Open squares on dashed lines are from the phases engine, \
+             which models whole phases and is not exact.",
+        );
+    }
+}
+
+/// Joins the samples of one setting under different seeds or streams, and drops the empty ones.
+fn pooled(samples: Vec<Sample>) -> Vec<Sample> {
+    let (mut pooled, mut places) = (Vec::<Sample>::new(), HashMap::new());
+    for sample in samples.into_iter().filter(|sample| !sample.results.is_empty()) {
+        let place = *places.entry(sample.entry.id.clone()).or_insert(pooled.len());
+        match pooled.get_mut(place) {
+            Some(known) => known.results.extend(sample.results),
+            None => pooled.push(sample),
+        }
+    }
+    pooled
+}
+
+fn show(page: &mut Page, name: &str, figures: &[Figure]) -> Result<()> {
+    for (number, figure) in (1..).zip(figures).take(MOST_FIGURES) {
+        page.figure(&format!("{name}-{number}"), figure)?;
+    }
+    if figures.len() > MOST_FIGURES {
+        let more = human::several((figures.len() - MOST_FIGURES) as u64, "more figure");
+        page.paragraph(&format!("Not drawn: {more} of this kind. The table has every setting."));
+    }
+    Ok(())
+}
+
+/// `18 correct, 12 wrong`.
+pub fn outcomes<'a>(results: impl IntoIterator<Item = &'a pp_lab::TrialResult>) -> String {
+    let mut counts = BTreeMap::<_, u64>::new();
+    results.into_iter().for_each(|result| *counts.entry(result.outcome).or_default() += 1);
+    let words =
+        counts.into_iter().map(|(outcome, it)| format!("{} {}", human::count(it), outcome.name()));
+    words.collect::<Vec<_>>().join(", ")
+}
+
+pub fn table<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Vec<Vec<String>> {
+    let samples = Vec::from_iter(samples);
+    let settled = |sample: &Sample| sample.settled_time().filter(|_| sample.any_stopped());
+    let shows_settled = samples.iter().any(|sample| settled(sample).is_some());
+    let line = |sample: &Sample| {
+        let mut setting = sample.setting().describe();
+        for (key, text) in sample
+            .entry
+            .typed
+            .iter()
+            .filter(|(key, _)| !["d", "f", "until"].contains(&key.as_str()))
+        {
+            setting += &format!(", {key}: {text}");
+        }
+        let engines: BTreeSet<_> = sample.results.iter().map(|it| it.engine.name()).collect();
+        let share = sample.success();
+        let [value, low, high] = [share.value, share.low, share.high].map(human::percent);
+        let is_judged = sample.setting().has_right_output() && sample.setting().until().is_none();
+        let success = is_judged.then(|| format!("{value} ({low} to {high})"));
+        let engines = Vec::from_iter(engines).join(", ");
+        let mut cells = row![
+            setting,
+            engines,
+            outcomes(&sample.results),
+            success.unwrap_or_default(),
+            figures::interval(sample.time())
+        ];
+        cells.extend(
+            shows_settled.then(|| settled(sample).map(figures::interval).unwrap_or_default()),
+        );
+        cells
+    };
+    let mut heading =
+        row!["setting", "engine", "trials", "correct (95% interval)", "median time (5% to 95%)"];
+    heading.extend(shows_settled.then(|| "median settled time (5% to 95%)".into()));
+    [heading].into_iter().chain(samples.into_iter().map(line)).collect()
+}
