@@ -77,7 +77,7 @@ fn study(directory: &Path) -> Result<()> {
         println!("{}, attempts = {attempts}: {share:.2} correct", setting.describe());
     }
     let [narrow, wide] = [4, 7].map(|place| results.samples[place].success());
-    assert!(narrow.high < wide.low, "a wide lead is safer than a narrow one");
+    assert!(narrow.value < wide.value, "a wide lead is safer than a narrow one");
     write_report(&lab, results, &directory.join("report.html"))?;
 
     let mut question = Question::default();

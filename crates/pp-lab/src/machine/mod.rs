@@ -67,7 +67,9 @@ fn size(text: &str) -> Result<f64> {
     // `ByteSize` itself reads no exponent, as in `1e9`, so it is given only the unit.
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     let unit = format!("1{}", &text.trim()[number.len()..]).parse::<bytesize::ByteSize>();
-    match unit.ok().and_then(|unit| scaled(number, unit.as_u64() as f64)) {
+    // A larger unit is a slip, such as `1e` for `1e9`.
+    let unit = unit.ok().filter(|unit| unit.as_u64() <= bytesize::TIB);
+    match unit.and_then(|unit| scaled(number, unit.as_u64() as f64)) {
         Some(bytes) => Ok(bytes),
         None => refuse!("--memory cannot be `{text}`; give a positive size, as 500M, 8G or 8GiB"),
     }
