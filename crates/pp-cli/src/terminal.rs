@@ -96,7 +96,10 @@ impl Observer for Terminal {
         bar.set_position((WHOLE as f64 * share.unwrap_or(finished as f64 / trials as f64)) as u64);
         bar.set_message(match share.map(|share| seconds * (1.0 - share) / share) {
             Some(left) => format!("{done}, {} left", human::estimate(left.max(1.5))),
-            None => format!("{done} in {}, time left unknown", human::duration(seconds)),
+            None => format!(
+                "{done}, at parallel time {}, time left unknown",
+                human::number(progress.parallel_time)
+            ),
         });
     }
 

@@ -40,6 +40,8 @@ pub struct Progress {
     pub trials: u64,
     /// The share of the expected work that is done, above 0, unless the work cannot be foreseen.
     pub share: Option<f64>,
+    /// How far the running trial that last reported has got.
+    pub parallel_time: f64,
     /// The wall-clock time since they began.
     pub seconds: f64,
 }

@@ -90,6 +90,14 @@ impl Trace {
         state.ran_out_of_memory.then(|| state.interval as f64 / plan.scenario.population.n as f64)
     }
 
+    /// The mean parallel time between its samples, if the engine's steps made that more than twice
+    /// the interval.
+    pub fn stretched_interval(&self, plan: &Plan) -> Option<f64> {
+        let state = self.lock();
+        let mean = state.samples.last()?.0 / (state.samples.len() as u128 - 1).max(1);
+        (mean / 2 > state.interval).then(|| mean as f64 / plan.scenario.population.n as f64)
+    }
+
     fn bytes_of(&self, census: &Census) -> usize {
         self.sample_bytes + size_of_val(census.states.as_slice())
     }

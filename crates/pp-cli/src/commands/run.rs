@@ -87,6 +87,9 @@ impl Run {
         });
         let seconds = started.elapsed().as_secs_f64();
         if let Some(trace) = &trace {
+            if ended.is_err() {
+                note("the run stopped early, so the trace may end before its trial does");
+            }
             self.write_trace(&plan, trace)?;
         }
         io::stdout().write_all(summary.table(seconds).as_bytes())?;
@@ -123,6 +126,13 @@ impl Run {
             note(format!(
                 "to fit in memory, the trace keeps one sample every {} of parallel time",
                 human::number(interval)
+            ));
+        }
+        if let Some(mean) = self.trace_every.as_ref().and(trace.stretched_interval(plan)) {
+            note(format!(
+                "this engine can be sampled only between its steps, here about every {} of parallel \
+                 time; --engine serial keeps to --trace-every",
+                human::number(mean)
             ));
         }
         if let Some(path) = &self.trace {

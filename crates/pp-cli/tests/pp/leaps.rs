@@ -48,3 +48,22 @@ fn a_sweep_stopped_inside_a_leap_ends_with_the_unbroken_records() {
     place.ok("sweep spec.toml --out unbroken");
     assert_eq!(place.results("export stopped"), place.results("export unbroken"));
 }
+
+#[test]
+fn a_trace_that_is_coarser_than_asked_says_so() {
+    let notes = |engine| {
+        let flags = "--protocol scfd -n 200 --max-time 300 --trace t.csv --trace-every 1";
+        place().exits(0, &format!("run {flags} --engine {engine}")).1
+    };
+    assert!(notes("leaps").contains("--engine serial"));
+    assert!(!notes("serial").contains("--engine serial"));
+}
+
+#[test]
+fn one_forger_adds_little_to_the_estimate_of_a_long_cycle() {
+    let seconds = |f| {
+        let record = &place().records(&format!("params --profile paper -n 100 -f {f}"))[0];
+        record["expected_core_seconds"].as_f64().unwrap()
+    };
+    assert!(seconds(1) < 3.0 * seconds(0));
+}

@@ -133,3 +133,18 @@ fn a_time_is_estimated_only_where_it_is_known() {
         assert!((out + &notes).contains("unknown"), "{line}");
     }
 }
+
+#[test]
+fn a_report_has_the_exponent_of_n_and_changed_rules_are_named() {
+    let place = place();
+    place.write("p.rules", "2L -> L + F");
+    place.write(
+        "spec.toml",
+        "seed = 1\ntrials = 50\nrules = 'p.rules'\ninit = 'L=n'\nn = [10, 99, 999]",
+    );
+    place.ok("sweep spec.toml --out out");
+    place.ok("report out");
+    assert!(place.read("out/report.html").contains("exponent of n</th>"));
+    place.write("p.rules", "2L -> L + F @ 0.5");
+    place.refuses("sweep spec.toml --out out", &["other rules under the same name"]);
+}

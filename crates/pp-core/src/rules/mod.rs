@@ -93,7 +93,11 @@ impl RuleSet {
                 strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase())
             };
             let nearest = self.names().iter().min_by_key(distance).map_or("", String::as_str);
-            RulesError(format!("the rules have no state `{name}`; the nearest is `{nearest}`"))
+            let has_star = self.names().iter().any(|known| known == "*");
+            let star = if has_star { " (`*` is an ordinary name, and no wildcard)" } else { "" };
+            RulesError(format!(
+                "the rules have no state `{name}`{star}; the nearest is `{nearest}`"
+            ))
         })
     }
 

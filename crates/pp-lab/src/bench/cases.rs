@@ -59,8 +59,8 @@ impl Bench {
                 let leaps = Case { engine: Leaps, ..serial };
                 let may_leap = has_clock && (engines.is_empty() || engines.contains(&Leaps));
                 let plan = if may_leap { self.plan(leaps)? } else { plan };
-                // This refuses a bad f before any row is measured.
-                self.plan(Case { has_faults: true, ..serial })?;
+                let f = self.plan(Case { has_faults: true, ..serial })?.setting().f;
+                let is_attacked = has_clock && n <= SMALL && f > 0;
                 // The floor's states live beside the engine's.
                 let bytes = plan.cost.bytes + 4.0 * n as f64;
                 if bytes > self.lab.machine.memory {
@@ -74,9 +74,9 @@ impl Bench {
                 let many = |threads| Case { spread_over: Some(threads), ..serial };
                 let others = [
                     (true, serial),
-                    (has_clock && n <= SMALL, Case { has_faults: true, ..serial }),
+                    (is_attacked, Case { has_faults: true, ..serial }),
                     (has_clock, leaps),
-                    (has_clock && n <= SMALL, Case { has_faults: true, ..leaps }),
+                    (is_attacked, Case { has_faults: true, ..leaps }),
                     (has_clock && n >= SMALL && threads > 1, Case { is_shared: true, ..leaps }),
                     (!has_clock, Case { engine: Engine::Counts, ..serial }),
                     (

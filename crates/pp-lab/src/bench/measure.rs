@@ -19,6 +19,8 @@ use crate::runner::{self, Job, Runner};
 
 /// A turn of `leaps`, whose exchanges differ too much in cost to be counted out.
 const LEAPS_TURN: Duration = Duration::from_millis(300);
+/// The most parallel time that a pilot population is run for.
+const LONGEST_PILOT: f64 = 4e6;
 /// A trial on `leaps` that is expected to take longer than this is cut after its first cycle.
 const LONGEST_LEAPS_SECONDS: f64 = 45.0;
 
@@ -127,9 +129,9 @@ impl Bench {
         let is_whole = self.is_whole || is_short || plan.scenario.model.clock().is_none();
         match plan.engine.entry().array() {
             None if plan.engine == Engine::Leaps => self.leaps(plan, threads, watch),
-            // Not even a pilot could run the paper's constants. Its nodes nearly always only tick,
+            // Not even a pilot could run so long a trial. Its nodes nearly always only tick,
             // as they do at the start.
-            Some(_) if !is_whole && self.profile == Profile::Paper => {
+            Some(_) if !is_whole && plan.cost.parallel_time > LONGEST_PILOT => {
                 start(plan, threads, watch).map(|()| Method::Starts)
             }
             Some(array) if !is_whole => {

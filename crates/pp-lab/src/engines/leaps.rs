@@ -31,7 +31,9 @@ pub fn nanoseconds(scenario: &Scenario) -> Option<[f64; 2]> {
     if forger.tactic(population.majority).is_some_and(|tactic| tactic.reads_samples()) {
         phase += 40.0 * constants.psi as f64 / (constants.gamma + 2) as f64;
     }
-    Some([2.0 * phase / length, 200.0 * work.exposure * population.f as f64 / n])
+    // The exposure was measured on cycles of up to six phases. Longer ones add only cancellations.
+    let exposure = work.exposure * (6.0 / (constants.gamma + 2) as f64).min(1.0);
+    Some([2.0 * phase / length, 200.0 * exposure * population.f as f64 / n])
 }
 
 impl Entry for Leaps {

@@ -16,6 +16,8 @@ pub struct Meter {
     expected_seconds: f64,
     is_guess: bool,
     done: AtomicU64,
+    /// The bits of the latest parallel time that a running trial has reported.
+    reached: AtomicU64,
     started: Instant,
 }
 
@@ -23,7 +25,8 @@ pub struct Meter {
 pub struct Share<'a> {
     meter: &'a Meter,
     size: f64,
-    expected_exchanges: f64,
+    n: f64,
+    expected_time: f64,
     counted: u64,
 }
 
@@ -34,6 +37,7 @@ impl Meter {
             expected_seconds: jobs.iter().map(Job::seconds).sum(),
             is_guess: jobs.iter().any(Job::is_guess),
             done: AtomicU64::new(0),
+            reached: AtomicU64::new(0),
             started: Instant::now(),
         }
     }
@@ -42,7 +46,8 @@ impl Meter {
         Share {
             meter: self,
             size: WHOLE as f64 * plan.cost.seconds / self.expected_seconds,
-            expected_exchanges: plan.cost.parallel_time * plan.setting().n as f64,
+            n: plan.setting().n as f64,
+            expected_time: plan.cost.parallel_time,
             counted: 0,
         }
     }
@@ -54,6 +59,7 @@ impl Meter {
             finished,
             trials: self.trials,
             share,
+            parallel_time: f64::from_bits(self.reached.load(Relaxed)),
             seconds: self.started.elapsed().as_secs_f64(),
         }
     }
@@ -61,8 +67,10 @@ impl Meter {
 
 impl Share<'_> {
     pub fn reach(&mut self, exchanges: u128) {
+        let time = exchanges as f64 / self.n;
+        self.meter.reached.store(time.to_bits(), Relaxed);
         // A trial may run longer than expected, so its last tenth is approached and never reached.
-        let ratio = exchanges as f64 / self.expected_exchanges;
+        let ratio = time / self.expected_time;
         self.count(if ratio < 0.9 { ratio } else { 1.0 - 0.09 / ratio });
     }
 

@@ -170,8 +170,21 @@ impl<'a> Sweep<'a> {
         let finished = self.finished(directory)?;
         let places: HashMap<_, _> =
             self.planned.manifest.entries.iter().map(|it| &it.id).zip(0usize..).collect();
+        let has_changed = |name: &Option<String>| {
+            let text = |it: &Manifest| it.rules.get(name.as_ref()?).cloned();
+            let texts = stored.as_ref().and_then(text).zip(text(&self.planned.manifest));
+            texts.is_some_and(|(old, new)| old != new)
+        };
         for entry in stored.iter().flat_map(|stored| &stored.entries) {
             match places.get(&entry.id) {
+                None if finished.contains_key(&entry.id) && has_changed(&entry.setting.rules) => {
+                    refuse!(
+                        "{} holds trials of other rules under the same name ({}); undo the change \
+                         to the rules, whose old text is in sweep.json, or use another --out",
+                        directory.display(),
+                        entry.setting.describe()
+                    )
+                }
                 None if finished.contains_key(&entry.id) => refuse!(
                     "{} holds trials of a setting that this spec lacks ({}); put it back, or use another --out",
                     directory.display(),

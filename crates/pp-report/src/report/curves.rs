@@ -120,9 +120,14 @@ impl Curve<'_> {
 
     /// k in median time ∝ (ln n)ᵏ, from the sizes at which no trial was cut.
     pub fn exponent(&self) -> Option<Estimate> {
+        self.exponent_of(f64::ln)
+    }
+
+    /// The same for a power of any function of n.
+    pub fn exponent_of(&self, base: fn(f64) -> f64) -> Option<Estimate> {
         let whole = self.samples.iter().filter(|sample| sample.with(Outcome::Unfinished) == 0);
         let point =
-            |sample: &&Sample| ((sample.setting().n as f64).ln().ln(), sample.time().value.ln());
+            |sample: &&Sample| (base(sample.setting().n as f64).ln(), sample.time().value.ln());
         slope(&whole.map(point).collect::<Vec<_>>())
     }
 

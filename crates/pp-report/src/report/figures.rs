@@ -82,7 +82,8 @@ fn arrange(blank: &Figure, curves: &[(Curve, Vec<Point>, String)]) -> Vec<Figure
 pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
     // With faults, a protocol without a clock runs to a horizon that the user chose.
     let settles = samples.iter().filter(|it| !it.setting().is_judged_at_limit());
-    let mut rows = vec![row!["curve", "sizes", "trials", "exponent of ln n (95% interval)"]];
+    let mut rows =
+        vec![row!["curve", "sizes", "trials", "exponent of ln n (95% interval)", "exponent of n"]];
     let mut drawn = Vec::new();
     for curve in
         curves(settles, &["n"]).into_iter().filter(|it| varies(it, |it| it.setting().n as f64))
@@ -93,7 +94,8 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
             curve.label(&Traits::new()),
             curve.samples.len(),
             human::count(curve.trials()),
-            words
+            words,
+            curve.exponent_of(|n| n).map_or(String::new(), interval)
         ]);
         let points = curve.times();
         drawn.push((curve, points, fit.map_or(String::new(), |fit| format!(": exponent {fit}"))));

@@ -36,7 +36,8 @@ pub fn write_report(lab: &Lab, mut results: Results, path: &Path) -> Result<()> 
         page.paragraph(
             "Quantiles are of all trials, failed ones too; an unfinished trial counts with the time \
              at which it was cut. The exponent k is the least-squares slope of ln(median time) on \
-             ln ln n, with Student's 95% interval. It describes these sizes, and proves no bound.",
+             ln ln n, with Student's 95% interval. The exponent of n is the slope on ln n, and is the \
+             one to read where time grows as a power of n. Both describe these sizes, and prove no bound.",
         );
         show(&mut page, "time", &times)?;
         page.table(&fits);
