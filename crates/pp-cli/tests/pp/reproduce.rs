@@ -28,7 +28,7 @@ fn every_claim_gets_a_verdict_and_running_it_again_runs_nothing() {
             assert!(place.read(&format!("out/{}", figure.as_str().unwrap())).starts_with("<svg"));
         }
     }
-    let lemma = claims.iter().find(|claim| claim["id"] == "lemma-1").unwrap();
+    let lemma = claims.iter().find(|claim| claim["id"] == "lemma-5").unwrap();
     assert_eq!(lemma["verdict"], "holds");
 
     // The spec that it leaves gives its trials again.

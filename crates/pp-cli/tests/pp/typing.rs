@@ -26,6 +26,7 @@ fn shorthand_means_the_same_in_flags_and_in_specs() {
         );
     }
     place.refuses("run -n 1e8 --memory 100MiB", &["105 MB is available"]);
+    place.refuses("run -n 10 --memory 1e", &["give a positive size"]);
 }
 
 #[test]
