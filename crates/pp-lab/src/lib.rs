@@ -78,6 +78,11 @@
 //! assert!(matches!(ended, Err(Failure::Interrupted)));
 //! # Ok::<(), Failure>(())
 //! ```
+//!
+//! # In your build
+//!
+//! Exchanges can pass 2⁶⁴, so this crate turns on `serde_json`'s `arbitrary_precision`. Cargo then does
+//! so for your crate too, where floats no longer read under `flatten` or `untagged`.
 
 // These serve `pp-report` and the command line, and may change in any release.
 #[doc(hidden)]

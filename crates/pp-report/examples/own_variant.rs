@@ -38,7 +38,8 @@ impl PhaseActions for Insistent {
         AcpdActions.duplicate(own, partner, coins);
     }
 
-    /// This only saves time: outside its window a node needs no attention.
+    /// Optional, and for speed. It promises that `cancel` does nothing outside the window, so it
+    /// must change when that does. `study` checks it against `reference`, which ignores it.
     fn rest(&self, kind: PhaseKind, node: &Peer) -> Rest {
         let window = self.window(node);
         match kind {
@@ -67,7 +68,18 @@ fn study(directory: &Path) -> Result<()> {
         Design::acpd_variant(parameters, Insistent { attempts: attempts as u32 })
     });
     let mut lab = Lab::default();
-    lab.registry.add_protocol(entry.constant("attempts", 2.0))?;
+    // Raise the version when the code changes, so that no sweep resumes from the old trials.
+    lab.registry.add_protocol(entry.constant("attempts", 2.0).recording("version", 1))?;
+
+    let mut digests = Vec::new();
+    for engine in ["reference", "serial"] {
+        let request = Request::new([("protocol", "insistent"), ("n", "60"), ("engine", engine)])?;
+        lab.run(&lab.plan(&request, 1)?, 0..1, |trial| {
+            digests.push(trial.digest);
+            Ok(())
+        })?;
+    }
+    assert_eq!(digests[0], digests[1], "`rest` skips an exchange that matters");
 
     // Stop this at any moment. The next run goes on from there.
     let results = lab.sweep(&Spec::parse("insistent", SPEC)?, &directory.join("sweep"))?;
@@ -100,6 +112,10 @@ fn it_runs() -> Result<()> {
     let directory = tempfile::tempdir().map_err(Failure::other)?;
     study(directory.path())?;
     let figure = std::fs::read_to_string(directory.path().join("report-figures/success-d-1.svg"))?;
-    assert!(["insistent", "attempts=1", "attempts=2"].iter().all(|word| figure.contains(word)));
+    assert!(
+        ["insistent", "attempts=1", "attempts=2", "version=1"]
+            .iter()
+            .all(|word| figure.contains(word))
+    );
     Ok(())
 }

@@ -99,6 +99,9 @@ impl<P: Protocol> Design<P> {
 
     /// Gives the parallel time of a typical trial, from n and d. It serves estimates of cost, and
     /// the refusal of a trial that could never finish.
+    ///
+    /// With faults, a protocol without the paper's clock is judged at `max-time`, which this does not
+    /// change. Its default is 8 ln n, so give a slower protocol a longer one.
     pub fn lasting(mut self, time: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         self.facts.typical_time = Some(Arc::new(time));
         self

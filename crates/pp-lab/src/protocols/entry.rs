@@ -9,6 +9,7 @@ use super::design::Design;
 use super::model::{Build, Facts, Model};
 use crate::expression::evaluate;
 use crate::failure::{Result, refuse};
+use crate::output::Fields;
 use crate::text::{choose, shortened};
 
 /// What a setting asks of its protocol.
@@ -43,6 +44,7 @@ pub struct ProtocolEntry {
     /// Further names, which no list shows.
     pub(crate) aliases: &'static [&'static str],
     pub(crate) constants: Vec<(&'static str, f64)>,
+    details: Fields,
     resolve: Arc<Resolve>,
 }
 
@@ -56,7 +58,8 @@ impl ProtocolEntry {
             let design = design(parameters)?;
             Ok((design.facts.clone(), Arc::new(design)))
         };
-        Self { name, aliases: &[], constants: Vec::new(), resolve: Arc::new(resolve) }
+        let (constants, details) = (Vec::new(), Fields::new());
+        Self { name, aliases: &[], constants, details, resolve: Arc::new(resolve) }
     }
 
     /// Declares a number of its own, which `set` changes and a sweep can vary. Records have it as
@@ -64,6 +67,14 @@ impl ProtocolEntry {
     #[must_use]
     pub fn constant(mut self, key: &'static str, default: f64) -> Self {
         self.constants.push((key, default));
+        self
+    }
+
+    /// Puts `protocol_KEY` in its records, and so in its settings' ids. An id cannot cover code, so
+    /// record a version and raise it with each change: a sweep then never resumes from old trials.
+    #[must_use]
+    pub fn recording(mut self, key: &str, value: impl Into<serde_json::Value>) -> Self {
+        self.details.insert(format!("protocol_{key}"), value.into());
         self
     }
 
@@ -101,6 +112,7 @@ impl ProtocolEntry {
         let (mut facts, build) = (self.resolve)(&parameters)?;
         let recorded = |(key, value): &(&str, f64)| (format!("protocol_{key}"), (*value).into());
         facts.details.extend(parameters.own.iter().map(recorded));
+        facts.details.extend(self.details.clone());
         Ok(Model { name: self.name, facts, rules: None, build })
     }
 }

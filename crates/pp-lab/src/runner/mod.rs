@@ -67,6 +67,8 @@ impl Runner<'_> {
     }
 
     fn work(&self, queue: &Queue, meter: &Meter, sender: &SyncSender<Message>) {
+        // If a protocol panics, the other workers save their trials and stop.
+        let _closing = OnPanic(queue);
         while let Some(ticket) = queue.take() {
             let run = || trial::run(self, &ticket, meter);
             let Placement { threads, thread_count, .. } = ticket.placement;
@@ -88,6 +90,17 @@ struct Closing<'q, 'a>(&'q Queue<'a>);
 impl Drop for Closing<'_, '_> {
     fn drop(&mut self) {
         self.0.close();
+    }
+}
+
+/// Closes the queue if it is dropped by a panic.
+struct OnPanic<'q, 'a>(&'q Queue<'a>);
+
+impl Drop for OnPanic<'_, '_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.close();
+        }
     }
 }
 

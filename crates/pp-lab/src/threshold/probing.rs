@@ -55,6 +55,9 @@ pub struct Threshold<'a> {
 impl Lab {
     /// Searches for the least d, or the most faults, at which a setting succeeds. With a `directory`
     /// the trials are kept there as a sweep, and those that it holds are not run again.
+    ///
+    /// Once trials have begun, a failure or a cancellation is in [`Searched::found`], beside the
+    /// bracket so far.
     pub fn threshold(
         &self,
         request: &Request,

@@ -13,6 +13,7 @@ use crate::setting::Setting;
 
 /// How far a threshold search got.
 #[derive(Debug)]
+#[must_use = "`found` holds the error if the search was cancelled or failed"]
 pub struct Searched {
     /// The threshold, or why the search stopped before it.
     pub found: Result<Found>,

@@ -34,11 +34,20 @@ pub fn traits(sample: &Sample) -> Traits {
     };
     let default_class = pp_adversary::Attack::named(strategy).map(|attack| attack.needs());
     let class = setting.adversary.filter(|it| Some(*it) != default_class);
+    // What a user's entry records tells its versions apart. `set` already shows what it changes.
+    let set = sample.entry.typed.get("set");
+    let recorded = setting.details.iter().filter_map(|(name, value)| {
+        let key = name.strip_prefix("protocol_").or(name.strip_prefix("strategy_"))?;
+        let is_set = |set: &String| set.split(", ").any(|it| it.split('=').next() == Some(key));
+        (!set.is_some_and(is_set)).then(|| format!("{key}={value}"))
+    });
+    let recorded = Some(Vec::from_iter(recorded).join(", ")).filter(|it| !it.is_empty());
     let words = [
         ("protocol", Some(setting.rules.clone().unwrap_or(setting.protocol.clone()))),
         ("digest", setting.details.get("rules_digest").map(ToString::to_string)),
         ("profile", setting.has_constants().then(|| setting.profile.name().into())),
-        ("set", sample.entry.typed.get("set").cloned()),
+        ("set", set.cloned()),
+        ("recorded", recorded),
         ("n", Some(format!("n = {}", human::compact(setting.n)))),
         ("f", typed("f")),
         ("d", typed("d")),
