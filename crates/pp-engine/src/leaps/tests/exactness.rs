@@ -96,7 +96,7 @@ fn it_agrees_with_serial_under_every_strategy() {
 }
 
 #[test]
-#[ignore = "takes about ten minutes; scripts/validate_leaps.sh runs it"]
+#[ignore = "takes twenty minutes of one core; scripts/validate_leaps.sh runs it"]
 fn it_agrees_with_serial_at_length() {
     assert_agree([without_faults(), with_faults()].concat(), 5000);
     // The default constants near their thresholds; then phases long enough for long leaves.
