@@ -1,4 +1,4 @@
-//! The paper's three protocols and the two baselines of its related work.
+//! The paper's three protocols and the baselines of its related work.
 //!
 //! To write a variant of the paper's protocols, start at [`Phased`].
 
@@ -24,4 +24,4 @@ pub use four_state::{FourState, FourStateNode};
 pub use phased::Phased;
 pub use scfd::{Scfd, ScfdActions};
 pub use skeleton::{Node, Registers};
-pub use three_state::ThreeState;
+pub use three_state::{OneWayThreeState, ThreeState};

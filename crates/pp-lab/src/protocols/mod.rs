@@ -18,5 +18,12 @@ mod scfd;
 mod three_state;
 
 pub fn built_in() -> Vec<ProtocolEntry> {
-    vec![acpd::entry(), scfd::entry(), combined::entry(), three_state::entry(), four_state::entry()]
+    vec![
+        acpd::entry(),
+        scfd::entry(),
+        combined::entry(),
+        three_state::entry(),
+        three_state::one_way_entry(),
+        four_state::entry(),
+    ]
 }
