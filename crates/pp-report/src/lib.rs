@@ -42,7 +42,8 @@ mod stats;
 mod summary;
 mod tally;
 
-pub use report::write_report;
+pub use plot::{FigureFormat, FigureOptions, Titles};
+pub use report::{write_report, write_report_with};
 pub use reproduce::{Reproduction, Size};
 pub use sample::Statistics;
 pub use stats::Estimate;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod export;
+mod figures;
 mod machine;
 mod manual;
 mod params;

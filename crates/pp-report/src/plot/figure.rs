@@ -1,9 +1,8 @@
-//! Figures as data, which become SVG and CSV.
+//! Figures as data, which become pictures and CSV.
 
-use serde_json::json;
-
+use super::source::Source;
 use crate::stats::Estimate;
-use pp_lab::output::{Rows, fields};
+use pp_lab::Sample;
 
 #[derive(Clone, Debug)]
 pub struct Figure {
@@ -35,8 +34,15 @@ pub enum Kind {
 pub struct Series {
     pub label: String,
     pub look: Look,
+    /// It also picks the marker and the dash, so give one thing one number in every figure.
     pub colour: usize,
     pub points: Vec<Point>,
+    /// The name of its panel. Without one, it is in every panel.
+    pub panel: Option<String>,
+    /// What all its points come from.
+    pub(super) source: Source,
+    /// What the points at each x come from.
+    pub(super) sources: Vec<(f64, Source)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -105,7 +111,40 @@ impl Series {
         let is_finite = |point: &Point| point.x.is_finite() && point.y.value.is_finite();
         let mut points: Vec<_> = points.into_iter().filter(is_finite).collect();
         points.sort_by(|p, q| p.x.total_cmp(&q.x));
-        Self { label: label.into(), look, colour, points }
+        Self {
+            label: label.into(),
+            look,
+            colour,
+            points,
+            panel: None,
+            source: Source::default(),
+            sources: Vec::new(),
+        }
+    }
+
+    /// Puts it in a panel of this name. A figure's panels share their axes and one legend, in
+    /// which series of one label, look and colour are one entry.
+    #[must_use]
+    pub fn in_panel(self, name: impl Into<String>) -> Self {
+        Self { panel: Some(name.into()), ..self }
+    }
+
+    /// Names in the CSV what all its points come from.
+    #[must_use]
+    pub fn of(self, source: impl Into<Source>) -> Self {
+        Self { source: source.into(), ..self }
+    }
+
+    /// Names in the CSV what each point comes from: the samples whose `x` is the point's, or else
+    /// all of them.
+    #[must_use]
+    pub fn of_samples(self, samples: &[&Sample], x: impl Fn(&Sample) -> f64) -> Self {
+        let source = |point: &Point| {
+            let mut own = samples.iter().filter(|sample| x(sample) == point.x).peekable();
+            own.peek().is_some().then(|| (point.x, Source::pooled(own)))
+        };
+        let sources = self.points.iter().filter_map(source).collect();
+        Self { sources, source: Source::pooled(samples), ..self }
     }
 }
 
@@ -118,21 +157,5 @@ impl Figure {
     #[must_use]
     pub fn subtitled(self, subtitle: impl Into<String>) -> Self {
         Self { subtitle: subtitle.into(), ..self }
-    }
-
-    pub fn csv(&self) -> std::io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let mut rows = Rows::csv(&mut bytes, Vec::new());
-        for Series { label, look, points, .. } in &self.series {
-            for Point { x, y, trials, failed } in points {
-                rows.write(&[&fields(json!({
-                    "series": label, "kind": look, "x": x, "y": y.value, "low": y.low, "high": y.high,
-                    "trials": trials, "failed": failed,
-                }))])?;
-            }
-        }
-        rows.flush()?;
-        drop(rows);
-        Ok(bytes)
     }
 }

@@ -7,7 +7,7 @@ pub mod page;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use crate::plot::Figure;
+use crate::plot::{Figure, FigureOptions};
 use crate::sample::Statistics;
 use figures::{ALL, PLURALITY};
 use page::Page;
@@ -20,11 +20,21 @@ use pp_lab::{Results, Sample};
 const MOST_FIGURES: usize = 20;
 
 /// Writes one HTML page of tables and plots, and each figure as SVG and CSV in a folder beside it.
-pub fn write_report(lab: &Lab, mut results: Results, path: &Path) -> Result<()> {
+pub fn write_report(lab: &Lab, results: Results, path: &Path) -> Result<()> {
+    write_report_with(lab, results, path, &FigureOptions::default())
+}
+
+/// The same as [`write_report`], with figures in other formats or without titles.
+pub fn write_report_with(
+    lab: &Lab,
+    mut results: Results,
+    path: &Path,
+    options: &FigureOptions,
+) -> Result<()> {
     if results.samples.iter().all(|sample| sample.results.is_empty()) {
         refuse!("no trial has finished yet; run `pp sweep` first");
     }
-    let mut page = Page::new(lab, path, "Sweep report")?;
+    let mut page = Page::new(lab, path, "Sweep report")?.with_figures(options);
     let missing = results.missing();
     let repeats = results.drop_repeats_across_streams();
     introduce(&mut page, &results, missing, repeats);

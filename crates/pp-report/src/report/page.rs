@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::plot::{self, Figure};
+use crate::plot::{self, Figure, FigureOptions};
 use pp_lab::destination::{self, Destination, PAGE};
 use pp_lab::files;
 use pp_lab::{Cancel, Failure, Lab, Result};
@@ -34,6 +34,7 @@ pub struct Page {
     folder: String,
     html: String,
     cancel: Cancel,
+    options: FigureOptions,
     /// The names of its figures.
     figures: Vec<String>,
 }
@@ -94,8 +95,14 @@ impl Page {
             folder,
             html,
             cancel: lab.cancel.clone(),
+            options: FigureOptions::default(),
             figures: Vec::new(),
         })
+    }
+
+    #[must_use]
+    pub fn with_figures(self, options: &FigureOptions) -> Self {
+        Self { options: options.clone(), ..self }
     }
 
     pub fn section(&mut self, title: &str) {
@@ -144,12 +151,15 @@ impl Page {
         files::make_folder(&folder)?;
         let svg = plot::svg(std::slice::from_ref(figure))?;
         files::write(&folder.join(format!("{name}.svg")), &svg)?;
-        files::write(&folder.join(format!("{name}.csv")), figure.csv().map_err(Failure::other)?)?;
+        files::write(
+            &folder.join(format!("{name}.csv")),
+            plot::csv(figure).map_err(Failure::other)?,
+        )?;
         self.figures.push(name.into());
         self.html += &format!(
-            "<figure role=\"img\" aria-label=\"{}\">{svg}<figcaption>{}.svg and .csv</figcaption></figure>\n",
+            "<figure role=\"img\" aria-label=\"{}\">{svg}<figcaption>{} and .csv</figcaption></figure>\n",
             escaped(&figure.title),
-            escaped(&self.figure_path(name)),
+            escaped(&self.figure_file(name)),
         );
         Ok(())
     }
@@ -157,6 +167,12 @@ impl Page {
     /// From the page's folder, without an extension.
     pub fn figure_path(&self, name: &str) -> String {
         format!("{}/{name}", self.folder)
+    }
+
+    /// From the page's folder, in the first format that was asked for.
+    pub fn figure_file(&self, name: &str) -> String {
+        let extension = self.options.formats.first().map_or("csv", |it| it.extension());
+        format!("{}.{extension}", self.figure_path(name))
     }
 
     /// Writes the page. Figures are named `KIND-NUMBER`; any of these `kinds` that an earlier page
