@@ -1,7 +1,7 @@
 //! An array of words whose width is chosen at run time.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
 use crate::EngineError;
 use crate::memory::{Array, prefetch};
@@ -73,5 +73,31 @@ impl Cells {
     #[inline(always)]
     pub fn prefetch(&self, index: u32) {
         with_parts!(self, index, parts => prefetch(parts, 0));
+    }
+}
+
+/// Notices a state that packs into more bits than its protocol declared. Its cell must then keep the
+/// old state, so that `unpack` never sees a word that was cut short.
+pub(crate) struct WidthCheck {
+    spare_bits: u128,
+    has_failed: AtomicBool,
+}
+
+impl WidthCheck {
+    pub fn new(state_bits: u32) -> Self {
+        Self { spare_bits: u128::MAX << state_bits, has_failed: false.into() }
+    }
+
+    #[inline(always)]
+    pub fn admits(&self, packed: u128) -> bool {
+        let fits = packed & self.spare_bits == 0;
+        if !fits {
+            self.has_failed.store(true, Relaxed);
+        }
+        fits
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Relaxed)
     }
 }

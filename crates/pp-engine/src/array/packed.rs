@@ -5,14 +5,12 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 use pp_core::Protocol;
 use pp_core::adversary::{Conduct, Nodes, Slot};
 use pp_core::lull::Lull;
 
-use super::cells::{Cells, word_bytes};
+use super::cells::{Cells, WidthCheck, word_bytes};
 use super::kernel::{HotWords, LOOKAHEAD, PREFETCH_ABOVE};
 use super::lull_table::{LullTable, field_bits, forger};
 use super::{Population, Progress, Rules, pack, unpack};
@@ -27,9 +25,7 @@ pub(super) struct Packed<P: Protocol> {
     conduct: Conduct,
     cells: Cells,
     lulls: Option<(HotWords, Arc<LullTable>)>,
-    /// The bits that no packed state may have.
-    spare_bits: u128,
-    was_too_wide: AtomicBool,
+    width: WidthCheck,
 }
 
 pub(super) fn bytes_per_node<P: Protocol>(protocol: &P) -> u64 {
@@ -56,8 +52,8 @@ impl<P: Protocol> Packed<P> {
             None => None,
         };
         let cells = Cells::zeroed(n, protocol.state_bits() + 1)?;
-        let spare_bits = u128::MAX << protocol.state_bits();
-        Ok(Self { protocol, n, conduct, cells, lulls, spare_bits, was_too_wide: false.into() })
+        let width = WidthCheck::new(protocol.state_bits());
+        Ok(Self { protocol, n, conduct, cells, lulls, width })
     }
 
     /// Lets the compiler drop the lulls' code for a protocol that has none.
@@ -98,9 +94,8 @@ impl<P: Protocol> Packed<P> {
 
     #[inline(always)]
     fn store(&self, node: u32, slot: &Slot<P::State>) {
-        if self.protocol.pack(&slot.state) & self.spare_bits != 0 {
-            // The node keeps its old state, so that `unpack` never sees a word that was cut short.
-            return self.was_too_wide.store(true, Relaxed);
+        if !self.width.admits(self.protocol.pack(&slot.state)) {
+            return;
         }
         self.cells.set(node, pack(&*self.protocol, slot));
         if let Some((hot, table)) = self.lulls() {
@@ -237,6 +232,6 @@ impl<P: Protocol> Population<P> for Packed<P> {
     }
 
     fn failure(&self) -> Option<EngineError> {
-        self.was_too_wide.load(Relaxed).then(|| too_wide(self.protocol.state_bits()))
+        self.width.has_failed().then(|| too_wide(self.protocol.state_bits()))
     }
 }

@@ -82,11 +82,16 @@ impl<P: Leapable> Slice<'_, P> {
         worker.due = due;
     }
 
+    /// Whether a node must know each of its calm partners, and not only how many there were.
+    #[inline(always)]
+    fn looks_up(&self, entry: u64) -> bool {
+        self.demands.looks_up.contains(entry::kind(entry))
+    }
+
     /// Whether a node can have `ticks` exchanges with calm nodes without looking any of them up.
     #[inline(always)]
     fn has_room(&self, entry: u64, ticks: u64) -> bool {
-        !self.demands.looks_up.contains(entry::kind(entry))
-            && ticks <= self.store.left(entry).into()
+        !self.looks_up(entry) && ticks <= self.store.left(entry).into()
     }
 
     #[inline(always)]
@@ -100,7 +105,7 @@ impl<P: Leapable> Slice<'_, P> {
     ) {
         let (store, entry) = (self.store, self.store.entry(position));
         // Which way it goes must not depend on anything that is drawn here and then thrown away.
-        if !self.may_end && !is_entangled && self.has_room(entry, 0) {
+        if !self.may_end && !is_entangled && !self.looks_up(entry) {
             let left = store.left(entry);
             if self.run_alone(position, entry, [left, ticks - left - 1], rng, worker) {
                 return;
@@ -162,7 +167,7 @@ impl<P: Leapable> Slice<'_, P> {
         for Meeting { position, mut slot, mut partner, mut later } in meetings.drain(..) {
             loop {
                 let mut entry = self.meet(position, slot, partner, rng, worker);
-                let free = if self.has_room(entry, 0) { later.min(store.left(entry)) } else { 0 };
+                let free = if self.looks_up(entry) { 0 } else { later.min(store.left(entry)) };
                 entry = self.owe(entry, free, rng, worker);
                 store.set_entry(position, entry);
                 if free == later {

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use pp_core::Protocol;
 use pp_core::adversary::{Conduct, Nodes, Slot};
@@ -14,7 +14,7 @@ use pp_core::adversary::{Conduct, Nodes, Slot};
 use super::Design;
 use super::entry::{self, FINISHED, NUMBER_BITS};
 use crate::EngineError;
-use crate::array::cells::Cells;
+use crate::array::cells::{Cells, WidthCheck};
 use crate::array::{pack, unpack};
 use crate::memory::Array;
 
@@ -23,9 +23,7 @@ pub struct Store<P: Protocol> {
     pub design: Arc<Design>,
     pub entries: Array<AtomicU64>,
     pub cells: Cells,
-    /// The bits that no packed state may have.
-    spare_bits: u128,
-    pub was_too_wide: AtomicBool,
+    pub width: WidthCheck,
 }
 
 /// The nodes by kind, and those that the trial waits for. A worker's holds differences, which wrap.
@@ -66,9 +64,8 @@ impl Tally {
 impl<P: Protocol> Store<P> {
     pub fn new(protocol: Arc<P>, design: Arc<Design>, n: u32) -> Result<Self, EngineError> {
         let cells = Cells::zeroed(n, protocol.state_bits() + 1)?;
-        let (entries, spare_bits) =
-            (Array::zeroed(n as usize)?, u128::MAX << protocol.state_bits());
-        Ok(Self { protocol, design, entries, cells, spare_bits, was_too_wide: false.into() })
+        let (entries, width) = (Array::zeroed(n as usize)?, WidthCheck::new(protocol.state_bits()));
+        Ok(Self { protocol, design, entries, cells, width })
     }
 
     #[inline(always)]
@@ -148,11 +145,9 @@ impl<P: Protocol> Store<P> {
 
     #[inline(always)]
     pub fn set_cell(&self, position: u32, entry: u64, slot: &Slot<P::State>) {
-        if self.protocol.pack(&slot.state) & self.spare_bits != 0 {
-            // The cell keeps its old state, so that `unpack` never sees a word that was cut short.
-            return self.was_too_wide.store(true, Relaxed);
+        if self.width.admits(self.protocol.pack(&slot.state)) {
+            self.cells.set(self.node(position, entry), pack(&*self.protocol, slot));
         }
-        self.cells.set(self.node(position, entry), pack(&*self.protocol, slot));
     }
 
     /// Gives the node that had the entry `old` a new state, and returns its new entry.

@@ -196,8 +196,8 @@ impl<P: Leapable> LeapsTrial<P> {
     }
 
     fn step_or_fail(&mut self) -> u64 {
-        let (result, store) = (self.step(), &mut self.stack.store);
-        let too_wide = store.was_too_wide.get_mut().then(|| store.protocol.state_bits());
+        let (result, store) = (self.step(), &self.stack.store);
+        let too_wide = store.width.has_failed().then(|| store.protocol.state_bits());
         self.breach = too_wide.map(Breach::TooWide).or(result.err());
         result.unwrap_or(0)
     }
