@@ -22,7 +22,7 @@ pub trait PhaseActions: Send + Sync + 'static {
 
     /// For each *role*, the value that its nodes hold. A role is a number that a [`Rest`] gives to
     /// a node which partners can change, or which they must tell from others. There are at most 248.
-    /// The protocol panics on a role that is not listed, and in a debug build on a wrong value.
+    /// The protocol panics on a role that is not listed, or is listed with another value.
     const ROLES: &'static [Option<Opinion>] = &[];
 
     /// What a node does on meeting a partner in the same cancellation phase.

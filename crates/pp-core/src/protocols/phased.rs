@@ -120,8 +120,10 @@ impl<A: PhaseActions> Phased<A> {
                 if let Some(role) = role {
                     // Samplers read a value from the role, so a wrong one would change results.
                     let listed = A::ROLES.get(usize::from(role));
-                    assert!(listed.is_some(), "`ROLES` does not list a role that `rest` gives");
-                    debug_assert_eq!(listed, Some(&value), "`ROLES` has another value for {role}");
+                    assert!(
+                        listed == Some(&value),
+                        "`rest` gives a role that `ROLES` does not list with the node's value"
+                    );
                 }
                 let class = role.map_or(code(value), |role| FIRST_ROLE + role);
                 (class, event.max(node.clock.counter + 1).min(timing.phase_length))
