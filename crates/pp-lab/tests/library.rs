@@ -1,5 +1,8 @@
 //! The lab as a library: users' own entries, an observer, and a cancel token.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use pp_adversary::Attack;
@@ -85,6 +88,47 @@ fn a_protocol_without_a_clock_gets_only_what_it_opts_into() {
         (first.engine, first.outcome, first.corrupted),
         (Engine::Counts, Outcome::Reached, 1)
     );
+}
+
+#[test]
+fn a_slow_protocol_says_when_it_is_judged_under_faults() {
+    let mut lab = Lab::default();
+    let design = || Design::new(ThreeState).forgeable().judged_at(|n, d, f| n / (d - 2.0 * f));
+    lab.registry.add_protocol(ProtocolEntry::new("slow", move |_| Ok(design()))).unwrap();
+    let exchanges = |words| trials(&lab, words)[0].interactions;
+    assert_eq!(exchanges("protocol:slow n:100 d:14 f:5"), 25 * 100);
+    assert_eq!(exchanges("protocol:slow n:100 d:10 f:5 max-time:3"), 3 * 100);
+    assert!(refusal(&lab, "protocol:slow n:100 d:10 f:5").contains("gives the time inf"));
+}
+
+/// Panics in the first trial that begins, and leaves the others alone.
+#[derive(Clone)]
+struct Fragile(Arc<AtomicU64>);
+
+impl Strategy<ThreeState> for Fragile {
+    type Class = WeakStatic;
+
+    fn begin(&mut self, opening: &mut Opening<'_, ThreeState, WeakStatic>) -> Watch {
+        assert!(self.0.fetch_add(1, Relaxed) > 0, "a user's mistake");
+        opening.corrupt(0, None);
+        Watch::Never
+    }
+
+    fn show(&self, _: &Meeting<'_, ThreeState, WeakStatic>) -> Option<Option<Opinion>> {
+        None
+    }
+}
+
+#[test]
+fn a_panic_in_one_trial_stops_the_others_and_reaches_the_caller() {
+    let (mut lab, begun) = (Lab::default(), Arc::new(AtomicU64::new(0)));
+    let fragile = Fragile(begun.clone());
+    lab.registry.add_strategy(StrategyEntry::new("fragile", move |_, _| fragile.clone())).unwrap();
+    lab.machine = lab.machine.with_threads(3).unwrap();
+    let plan = plan(&lab, "protocol:three-state n:10000 f:1 strategy:fragile");
+    let run = AssertUnwindSafe(|| lab.run(&plan, 0..4000, |_| Ok(())));
+    assert_eq!(catch_unwind(run).unwrap_err().downcast_ref(), Some(&"a user's mistake"));
+    assert!(begun.load(Relaxed) < 4000, "every trial ran");
 }
 
 #[test]

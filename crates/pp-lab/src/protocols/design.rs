@@ -38,7 +38,7 @@ struct Forging<P: Protocol> {
 
 impl<P: Protocol> Design<P> {
     /// Any protocol for the majority problem. With faults it is judged by its outputs at the
-    /// setting's `max-time`, by default 8 ln n, unless it has ended by then.
+    /// setting's `max-time`, by [default](Self::judged_at) 8 ln n, unless it has ended by then.
     pub fn new(protocol: P) -> Self
     where
         P: Clone,
@@ -98,12 +98,21 @@ impl<P: Protocol> Design<P> {
     }
 
     /// Gives the parallel time of a typical trial, from n and d. It serves estimates of cost, and
-    /// the refusal of a trial that could never finish.
-    ///
-    /// With faults, a protocol without the paper's clock is judged at `max-time`, which this does not
-    /// change. Its default is 8 ln n, so give a slower protocol a longer one.
+    /// the refusal of a trial that could never finish. It changes no result.
     pub fn lasting(mut self, time: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         self.facts.typical_time = Some(Arc::new(time));
+        self
+    }
+
+    /// Gives the default of `max-time` under faults, from n, d and f, in place of 8 ln n.
+    ///
+    /// Faulty nodes keep a protocol without the paper's clock from ending, so it is judged at that
+    /// time. One that is slower than 8 ln n would otherwise be judged before it has converged.
+    pub fn judged_at(
+        mut self,
+        time: impl Fn(f64, f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.facts.horizon = Arc::new(move |it| time(it.n as f64, it.lead() as f64, it.f as f64));
         self
     }
 

@@ -1,5 +1,7 @@
 //! Exact majority with four states.
 
+use std::sync::Arc;
+
 use pp_core::Opinion::{A, B};
 use pp_core::protocols::{FourState, FourStateNode};
 
@@ -11,7 +13,7 @@ use crate::population::Population;
 pub fn entry() -> ProtocolEntry {
     let entry = ProtocolEntry::new("four-state", |_| {
         let mut design = Design::new(FourState).forgeable().on_counts();
-        design.facts.horizon = horizon;
+        design.facts.horizon = Arc::new(horizon);
         let states = [("A", A, true), ("B", B, true), ("a", A, false), ("b", B, false)]
             .map(|(name, opinion, strong)| (name, FourStateNode { opinion, strong }));
         Ok(design.naming(states).lasting(|n, d| n / d * libm::log(n)))

@@ -53,7 +53,7 @@ pub struct Facts {
     /// The parallel time of a typical trial, from n and d, if that can be foreseen.
     pub typical_time: Option<Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>>,
     /// The parallel time at which it is judged, if faults keep it from settling.
-    pub horizon: fn(&Population) -> f64,
+    pub horizon: Arc<dyn Fn(&Population) -> f64 + Send + Sync>,
     pub work: Work,
 }
 
@@ -86,7 +86,7 @@ impl Facts {
             may_leap: false,
             phases: None,
             typical_time: None,
-            horizon: usual_horizon,
+            horizon: Arc::new(usual_horizon),
             work: Work { nanoseconds: 10.5, events: 1.0, exposure: 1.0 },
         }
     }

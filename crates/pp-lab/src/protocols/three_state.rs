@@ -1,5 +1,7 @@
 //! Approximate majority with three states, two-way and one-way.
 
+use std::sync::Arc;
+
 use pp_core::Opinion::{self, A, B};
 use pp_core::adversary::Forgeable;
 use pp_core::protocols::{OneWayThreeState, ThreeState};
@@ -17,7 +19,7 @@ pub fn entry() -> ProtocolEntry {
 pub fn one_way_entry() -> ProtocolEntry {
     let entry = ProtocolEntry::new("three-state-one-way", |_| {
         let mut design = design(OneWayThreeState, 4.0);
-        design.facts.horizon = |population| 2.0 * usual_horizon(population);
+        design.facts.horizon = Arc::new(|population| 2.0 * usual_horizon(population));
         Ok(design)
     });
     entry.also_named(&["3-state-one-way"])

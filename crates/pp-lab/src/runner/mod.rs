@@ -44,7 +44,7 @@ impl Runner<'_> {
         observer.trials_begin();
         pool.in_place_scope(|scope| {
             // If the caller's code panics below, the workers must stop and find no one listening.
-            let (_closing, receiver) = (Closing(queue), receiver);
+            let (_closing, receiver) = (OnPanic(queue), receiver);
             scope.spawn_broadcast(move |_, _| self.work(queue, meter, &sender));
             loop {
                 match receiver.recv_timeout(Duration::from_millis(100)) {
@@ -81,15 +81,6 @@ impl Runner<'_> {
                 let _ = sender.send(message.map(|trial| (ticket.job, trial)));
             }
         }
-    }
-}
-
-/// Closes the queue when it is dropped.
-struct Closing<'q, 'a>(&'q Queue<'a>);
-
-impl Drop for Closing<'_, '_> {
-    fn drop(&mut self) {
-        self.0.close();
     }
 }
 

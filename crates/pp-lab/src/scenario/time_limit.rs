@@ -1,7 +1,7 @@
 //! When a trial is cut.
 
 use crate::expression::{self, number::Number};
-use crate::failure::Result;
+use crate::failure::{Result, refuse};
 use crate::population::Population;
 use crate::protocols::Model;
 use crate::request::Request;
@@ -16,7 +16,10 @@ pub fn time_limit(
     let time = match &request.max_time {
         Some(text) => expression::evaluate("--max-time", text, &[("n", n)])?.real(),
         None if f == 0 || model.clock().is_some() => return Ok((None, u128::MAX)),
-        None => (model.facts.horizon)(population),
+        None => match (model.facts.horizon)(population) {
+            time if time.is_finite() && time >= 0.0 => time,
+            time => refuse!("`judged_at` gives the time {time} here; mend it, or give --max-time"),
+        },
     };
     // Going through the decimal form makes the record's `max_time` give the same limit again.
     let exchanges = Number::parse(&format!("{:e}", time.abs()))
