@@ -18,4 +18,8 @@ impl Tactic for Impostor {
     fn conduct(&self) -> Conduct {
         Conduct::Honest
     }
+
+    fn next_change(&self, _: u32) -> Option<u32> {
+        None
+    }
 }

@@ -16,6 +16,8 @@
 //! assert_eq!(adversary.power(), Power::WeakStatic);
 //! # Ok::<(), pp_adversary::Inapplicable>(())
 //! ```
+//!
+//! A [`Table`] is a tactic that is read from text.
 
 mod attack;
 mod first_dual;
@@ -27,7 +29,11 @@ mod sniper;
 mod split_runs;
 mod stall;
 mod survivors;
+mod table;
 mod target;
 
 pub use attack::Attack;
+#[doc(hidden)]
+pub use table::{Answer, Column, Line};
+pub use table::{Table, TableError};
 pub use target::{Inapplicable, Target};

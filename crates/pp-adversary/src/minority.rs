@@ -26,4 +26,8 @@ impl Tactic for Minority {
     fn reads_samples(&self) -> bool {
         false
     }
+
+    fn next_change(&self, _: u32) -> Option<u32> {
+        None
+    }
 }

@@ -22,4 +22,8 @@ impl Tactic for Silent {
     fn reads_samples(&self) -> bool {
         false
     }
+
+    fn next_change(&self, _: u32) -> Option<u32> {
+        None
+    }
 }

@@ -32,4 +32,8 @@ impl Tactic for SplitRuns {
     fn reads_samples(&self) -> bool {
         false
     }
+
+    fn next_change(&self, _: u32) -> Option<u32> {
+        None
+    }
 }

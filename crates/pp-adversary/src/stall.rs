@@ -24,4 +24,8 @@ impl Tactic for Stall {
     fn conduct(&self) -> Conduct {
         Conduct::Forged
     }
+
+    fn next_change(&self, _: u32) -> Option<u32> {
+        None
+    }
 }

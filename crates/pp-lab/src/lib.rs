@@ -129,6 +129,7 @@ mod setting;
 mod strategies;
 mod stream;
 mod sweep;
+mod tactic_file;
 mod threshold;
 
 pub use engines::Engine;

@@ -34,6 +34,7 @@ impl Plan {
         }
         notes.extend(self.doubt.clone());
         notes.extend(self.slips(start).into_iter().chain(self.uncounted_inputs()));
+        notes.extend(self.tactic_slips());
         notes
     }
 
@@ -56,6 +57,15 @@ impl Plan {
         };
         let slips = rules.notes(start.iter().copied());
         slips.iter().map(|slip| printable(&format!("{file}: {slip}"))).collect()
+    }
+
+    /// What is probably not meant in the tactic file.
+    pub(crate) fn tactic_slips(&self) -> Vec<String> {
+        let (Some(file), model) = (self.scenario.tactic_file(), &self.scenario.model) else {
+            return Vec::new();
+        };
+        let slips = file.table.notes(model.facts.target, model.clock().map(|(it, _)| it.cycles));
+        slips.iter().map(|slip| printable(&format!("{}: {slip}", file.name))).collect()
     }
 
     /// Warns of honest nodes that a predicate does not see.

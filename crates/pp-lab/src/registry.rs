@@ -5,8 +5,9 @@ use pp_core::constants::Profile;
 
 use crate::failure::{Result, refuse};
 use crate::names::NONE;
-use crate::protocols::{self, Model, ProtocolEntry, RULES, STUBBORN};
+use crate::protocols::{self, Model, ProtocolEntry, RULES, RulesFiles, STUBBORN};
 use crate::strategies::StrategyEntry;
+use crate::tactic_file;
 use crate::text::{choose, choose_with_aliases, shortened};
 
 /// The protocols and the strategies that a request may name. The default has the built-in ones.
@@ -66,9 +67,26 @@ impl Registry {
         choose_with_aliases("protocol", word, &names, &Vec::from_iter(aliases))
     }
 
-    pub(crate) fn strategy(&self, word: &str) -> Result<Option<&StrategyEntry>> {
+    /// A name in the registry, or else a tactic file.
+    pub(crate) fn strategy(
+        &self,
+        word: &str,
+        files: &mut RulesFiles,
+    ) -> Result<Option<StrategyEntry>> {
         let names = self.strategies.iter().map(|it| (it.name, Some(it))).chain([(NONE, None)]);
-        choose("strategy", word, &Vec::from_iter(names))
+        match choose("strategy", word, &Vec::from_iter(names)) {
+            Ok(entry) => Ok(entry.cloned()),
+            Err(_) if tactic_file::is_file_name(word) => {
+                Ok(Some(StrategyEntry::from_file(files.tactic(word)?)))
+            }
+            Err(_) if files.folder.join(word).is_file() => {
+                refuse!(
+                    "`{}` is not named as a tactic file; let its name end in .tactic",
+                    shortened(word)
+                )
+            }
+            Err(cause) => Err(cause),
+        }
     }
 
     /// The protocols that pass a test at an ordinary size, for a refusal to suggest.

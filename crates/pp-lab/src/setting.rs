@@ -16,6 +16,8 @@ pub const SCHEMA: u32 = 1;
 pub const UNTIL: &str = "until";
 /// The detail that has the output that a predicate calls for.
 pub const RIGHT_OUTPUT: &str = "right_output";
+/// The detail that identifies a tactic file.
+pub const TACTIC_DIGEST: &str = "tactic_digest";
 
 /// What all trials of one setting share. `docs/usage.md` defines each field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,7 +48,7 @@ pub struct Setting {
     /// The adversary's class.
     #[serde(with = "names")]
     pub adversary: Option<Power>,
-    /// The strategy's name in the registry, or `stubborn`, or `none`.
+    /// The strategy's name in the registry, a tactic file as the user named it, `stubborn` or `none`.
     pub strategy: String,
     /// The set of constants.
     #[serde(with = "names")]
@@ -73,8 +75,23 @@ impl Setting {
     pub(crate) fn id(&self, family: &str) -> String {
         let mut identity = self.fields();
         identity.retain(|key, _| !["schema", "stream", "seed", "rules"].contains(&key.as_str()));
+        if self.tactic_file().is_some() {
+            // Its digest stands for it, so that the file may move.
+            identity.shift_remove("strategy");
+        }
         let text = format!("{family} {}", canonical::text(&Value::Object(identity)));
         hexadecimal(xxhash_rust::xxh3::xxh3_64(text.as_bytes()))
+    }
+
+    /// The strategy, if it is a tactic file.
+    pub fn tactic_file(&self) -> Option<&str> {
+        self.details.contains_key(TACTIC_DIGEST).then_some(&self.strategy)
+    }
+
+    /// The rules file or the tactic file that it was made from.
+    #[doc(hidden)]
+    pub fn file(&self) -> Option<&str> {
+        self.rules.as_deref().or(self.tactic_file())
     }
 
     /// A number among the details, or NaN.
@@ -132,10 +149,11 @@ impl Setting {
             text += &format!(", d = {}", human::count(d));
         }
         text += &format!(", {faults}");
+        let strategy = crate::text::printable(&self.strategy);
         match (self.f, self.adversary) {
             (0, _) => {}
-            (_, None) => text += &format!(", {}", self.strategy),
-            (_, Some(class)) => text += &format!(", {} ({class})", self.strategy),
+            (_, None) => text += &format!(", {strategy}"),
+            (_, Some(class)) => text += &format!(", {strategy} ({class})"),
         }
         if let Some(right) = self.right_output().filter(|_| self.has_predicate()) {
             text += &format!(", right output {right}");

@@ -5,14 +5,18 @@ use std::sync::Arc;
 
 use pp_adversary::{Attack, Target};
 use pp_core::adversary::class::{Class, Power};
-use pp_core::adversary::{Adversary, Conduct, Strategy, Tactic};
+use pp_core::adversary::{Adversary, Conduct, Forgeable, Scripted, Strategy, Tactic};
 use pp_core::{Opinion, Protocol};
 
+use crate::failure::{Failure, Result};
 use crate::output::Fields;
+use crate::setting::TACTIC_DIGEST;
+use crate::tactic_file::TacticFile;
 
 /// A strategy under a name. An [`Attack`], such as a tactic of your own, converts into one.
 #[derive(Clone)]
 pub struct StrategyEntry {
+    /// Its name in the registry and in a seed's label. A file borrows one, and has a [`Self::title`].
     pub(crate) name: &'static str,
     pub(crate) needs: Power,
     pub(crate) details: Fields,
@@ -23,6 +27,8 @@ pub struct StrategyEntry {
 enum Play {
     /// Against any protocol whose states can be forged.
     General(Attack),
+    /// The same, from a table.
+    File(TacticFile),
     /// Against one type of protocol `P`.
     Typed {
         /// A `MakeAdversary<P>`.
@@ -42,6 +48,11 @@ impl From<Attack> for StrategyEntry {
 }
 
 impl StrategyEntry {
+    pub(crate) fn from_file(file: TacticFile) -> Self {
+        let details = Fields::from_iter([(TACTIC_DIGEST.into(), file.digest.clone().into())]);
+        Self { name: file.seeded_as, needs: Power::WeakStatic, details, play: Play::File(file) }
+    }
+
     /// A full [`Strategy`] against the protocols of type `P`. `make` is given the target, which has
     /// the phase length, and the majority.
     ///
@@ -67,28 +78,72 @@ impl StrategyEntry {
         self
     }
 
-    pub(crate) fn general(&self) -> Option<Attack> {
-        match self.play {
-            Play::General(attack) => Some(attack),
-            Play::Typed { .. } => None,
+    /// What records and messages call it.
+    pub(crate) fn title(&self) -> &str {
+        self.file().map_or(self.name, |file| &file.name)
+    }
+
+    pub(crate) fn file(&self) -> Option<&TacticFile> {
+        match &self.play {
+            Play::File(file) => Some(file),
+            _ => None,
         }
+    }
+
+    /// Whether it is for any protocol whose states can be forged.
+    pub(crate) fn is_general(&self) -> bool {
+        !matches!(self.play, Play::Typed { .. })
+    }
+
+    /// Refuses a target against which it has no meaning.
+    pub(crate) fn check(&self, target: Target) -> Result<()> {
+        match self.play {
+            Play::General(attack) => attack.check(target).map_err(Failure::input),
+            _ => Ok(()),
+        }
+    }
+
+    /// A [general](Self::is_general) strategy with a budget of `f` nodes.
+    pub(crate) fn forging<P: Forgeable>(
+        &self,
+        target: Target,
+        majority: Opinion,
+        f: u64,
+    ) -> Result<Adversary<P>> {
+        match &self.play {
+            Play::General(attack) => attack.adversary(target, majority, f).map_err(Failure::input),
+            Play::File(file) => Ok(Adversary::new(Scripted(file.table.tactic(majority)), f)),
+            Play::Typed { .. } => Err(self.for_another_protocol()),
+        }
+    }
+
+    pub(crate) fn for_another_protocol(&self) -> Failure {
+        Failure::Input(format!(
+            "`{}` was written for another protocol; choose another strategy or protocol",
+            self.name
+        ))
     }
 
     pub(crate) fn typed<P: Protocol>(&self) -> Option<&MakeAdversary<P>> {
         match &self.play {
-            Play::General(_) => None,
             Play::Typed { make, .. } => make.downcast_ref(),
+            _ => None,
         }
     }
 
     /// What the engines that keep only counts need.
     pub(crate) fn tactic(&self, majority: Opinion) -> Option<Arc<dyn Tactic>> {
-        self.general()?.tactic(majority)
+        match &self.play {
+            Play::General(attack) => attack.tactic(majority),
+            Play::File(file) => Some(file.table.tactic(majority)),
+            Play::Typed { .. } => None,
+        }
     }
 
     pub(crate) fn conduct(&self, target: Target, majority: Opinion) -> Conduct {
         match &self.play {
             Play::General(attack) => attack.conduct(),
+            Play::File(file) => file.table.tactic(majority).conduct(),
             Play::Typed { conduct, .. } => conduct(target, majority),
         }
     }

@@ -50,7 +50,7 @@ pub struct RequestArgs {
     /// The input that has the majority [default: A]
     #[arg(long, value_name = "INPUT", value_parser = Listed(vec!["A", "B"]))]
     majority: Option<String>,
-    /// What the faulty nodes do [default: minority, if there are any]
+    /// What the faulty nodes do: a name, or FILE.tactic [default: minority, if there are any]
     #[arg(long, value_name = "NAME", value_parser = Listed(Registry::default().strategy_names()))]
     strategy: Option<String>,
     /// What the adversary sees and when it corrupts [default: the least that the strategy needs]

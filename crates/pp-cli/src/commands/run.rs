@@ -116,7 +116,7 @@ impl Run {
         let outputs = outputs.filter_map(|(flag, path, kind)| {
             Some(Destination { flag, path: path.as_ref()?, kind })
         });
-        let inputs = Vec::from_iter(plan.setting().rules.iter().map(Path::new));
+        let inputs = Vec::from_iter(plan.setting().file().map(Path::new));
         destination::reserve(&Vec::from_iter(outputs), &inputs)?;
         Ok(Some(trace))
     }

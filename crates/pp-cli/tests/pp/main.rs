@@ -19,6 +19,7 @@ mod specs;
 mod stored;
 mod streams;
 mod support;
+mod tactics;
 mod threshold;
 mod typing;
 mod until;

@@ -34,6 +34,12 @@ pub trait Tactic: Send + Sync + 'static {
     fn reads_samples(&self) -> bool {
         true
     }
+
+    /// The first [cycle](Sight::cycle) after this one in which a reply may differ, if there is
+    /// one. It spares `phases` from asking about every cycle.
+    fn next_change(&self, cycle: u32) -> Option<u32> {
+        cycle.checked_add(1)
+    }
 }
 
 /// An honest node as a tactic sees it.
@@ -50,13 +56,16 @@ pub struct Sight {
     pub leaning: Option<Opinion>,
     /// In Combined-C-D: 0 for the poll, then rounds 1 to 3.
     pub round: Option<u8>,
+    /// The victim's cycle in that part and round, from 1. The extra phase of `resolve_first`
+    /// belongs to the first.
+    pub cycle: Option<u32>,
 }
 
 impl Sight {
-    /// A victim with no samples, outside Combined-C-D.
+    /// A victim with no samples and no cycle, outside Combined-C-D.
     #[inline]
     pub fn new(part: Part, stage: Stage, value: Option<Opinion>) -> Self {
-        Self { part, stage, value, leaning: None, round: None }
+        Self { part, stage, value, leaning: None, round: None, cycle: None }
     }
 }
 

@@ -185,6 +185,8 @@ impl Skeleton {
         let stage = self.kind(victim.clock).map_or(Stage::Idle, Stage::from);
         let mut sight = Sight::new(part, stage, victim.registers.value);
         sight.leaning = victim.registers.probes.leader();
+        let before = victim.clock.phase.saturating_sub(self.first_cycle);
+        sight.cycle = Some(1 + before / (self.gamma + 2));
         let Reply::Show(value) = reply(sight) else { return None };
         Some(Node {
             clock: Clock { phase: victim.clock.phase, counter: self.timing.third },

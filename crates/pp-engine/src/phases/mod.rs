@@ -16,7 +16,7 @@ use pp_core::constants::{CombinedConstants, Constants};
 use crate::experiment::{check_size, corrupted_inputs};
 use crate::{EngineError, MAX_NODES, Simulation};
 use clocks::Clocks;
-use faults::Faults;
+use faults::{Course, Faults};
 use run::Script;
 
 /// An experiment on the `phases` engine, which runs the paper's protocols at any n up to 10¹⁸.
@@ -86,12 +86,17 @@ impl Phases {
             return Err(EngineError("an experiment has one adversary; give one tactic".into()));
         }
         (self.inputs, self.corrupted) = corrupted_inputs(self.inputs, tactic, f);
-        let faults = |part, round| Faults::read(tactic, part, round, self.corrupted);
-        for script in Arc::make_mut(&mut self.scripts) {
-            script.faults = faults(script.part, script.round)?;
+        let f = self.corrupted;
+        for Script { part, round, constants, course, .. } in Arc::make_mut(&mut self.scripts) {
+            *course = Course::read(tactic, *part, *round, constants.cycles, f)?;
         }
         if let Some((_, in_poll)) = &mut self.combined {
-            *in_poll = faults(Part::Poll, Some(0))?;
+            *in_poll = Faults::read(tactic, Part::Poll, Some(0), None, f)?;
+            // A node shows one state to both parts, which is its own if either asks for that.
+            let [acpd, scfd] = [0, 3].map(|place| self.scripts[place].course.at(1).forgers);
+            if acpd != scfd {
+                return Err(faults::beyond_counts("is honest in only one part of round 1"));
+            }
         }
         Ok(self)
     }

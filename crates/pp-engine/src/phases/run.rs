@@ -6,7 +6,7 @@ use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::clocks::Clocks;
-use super::faults::{A, B, EMPTY, Faults};
+use super::faults::{A, B, Course, EMPTY, Faults};
 use super::pairing::Pairing;
 use super::tails::{Chance, passes_check};
 use crate::EngineError;
@@ -23,7 +23,7 @@ pub(super) struct Script {
     pub constants: Constants,
     /// The phases on the clock before the run's first.
     pub before: u64,
-    pub faults: Faults,
+    pub course: Course,
 }
 
 /// The state of a run.
@@ -64,12 +64,12 @@ impl Script {
                 "`phases` needs sigma1 below sigma2 and below {MOST_DISSENT:e}; lower c_sigma1, or use an array engine"
             )));
         }
-        Ok(Self { part, round, constants: constants.clone(), before, faults: Faults::default() })
+        Ok(Self { part, round, constants: constants.clone(), before, course: Course::default() })
     }
 
     /// The run's first state, from the honest nodes' inputs.
     pub fn start(&self, [a, b]: [u64; 2]) -> Run {
-        let [impostors_a, impostors_b] = self.faults.impostors;
+        let [impostors_a, impostors_b] = self.course.at(1).impostors;
         Run { holders: [a + impostors_a, b + impostors_b, 0], decided: [0, 0, a + b], lag: 0.0 }
     }
 
@@ -78,16 +78,28 @@ impl Script {
         if !(self.before + 1..=self.before + self.constants.max_phases).contains(&phase) {
             return;
         }
+        let Constants { gamma, resolve_first, .. } = self.constants;
+        let cycle =
+            1 + (phase - self.before).saturating_sub(1 + u64::from(resolve_first)) / (gamma + 2);
+        let now = Cycle { constants: &self.constants, faults: self.course.at(cycle) };
         let holders = &mut run.holders;
         match (self.constants.phase_kind(phase - self.before), self.part) {
-            (PhaseKind::Resolution, _) => self.resolve(rng, clocks, run),
-            (PhaseKind::Cancellation, Part::Acpd) => self.cancel_once(rng, clocks, holders, phase),
-            (PhaseKind::Duplication, Part::Acpd) => self.copy_once(rng, clocks, holders, phase),
-            (PhaseKind::Cancellation, _) => self.cancel_in_pairs(rng, clocks, run, phase),
-            (PhaseKind::Duplication, _) => self.clone_once(rng, clocks, run),
+            (PhaseKind::Resolution, _) => now.resolve(rng, clocks, run),
+            (PhaseKind::Cancellation, Part::Acpd) => now.cancel_once(rng, clocks, holders, phase),
+            (PhaseKind::Duplication, Part::Acpd) => now.copy_once(rng, clocks, holders, phase),
+            (PhaseKind::Cancellation, _) => now.cancel_in_pairs(rng, clocks, run, phase),
+            (PhaseKind::Duplication, _) => now.clone_once(rng, clocks, run),
         }
     }
+}
 
+/// What stays the same throughout a cycle.
+struct Cycle<'a> {
+    constants: &'a Constants,
+    faults: &'a Faults,
+}
+
+impl Cycle<'_> {
     /// The chance that a partner is a forger, if forgers have an effect.
     fn forger(&self, clocks: &Clocks, has_effect: bool) -> f64 {
         if has_effect { self.faults.forgers as f64 / (clocks.n - 1) as f64 } else { 0.0 }
@@ -160,7 +172,7 @@ impl Script {
     }
 
     fn resolve(&self, rng: &mut impl Rng, clocks: &Clocks, run: &mut Run) {
-        let Constants { psi, sigma1, sigma2, .. } = self.constants;
+        let Constants { psi, sigma1, sigma2, .. } = *self.constants;
         // Algorithm 2. If ψ samples do not fit in a subphase, its line 5 never holds.
         if run.decided[EMPTY] == 0 || psi > clocks.phase_length / 3 {
             return;

@@ -47,7 +47,7 @@ impl Entry for Leaps {
     }
 
     fn cost(&self, scenario: &Scenario) -> Result<Cost> {
-        if scenario.strategy.as_ref().is_some_and(|it| it.general().is_none()) {
+        if scenario.strategy.as_ref().is_some_and(|it| !it.is_general()) {
             // A user's own strategy may rely on exchanges that are skipped, as only the engine knows.
             self.bytes_per_node(scenario)?;
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pp_adversary::{Attack, Inapplicable, Target};
+use pp_adversary::Target;
 use pp_core::adversary::{Adversary, Forgeable, Tactic};
 use pp_core::constants::ConstantsError;
 use pp_core::lull::Leapable;
@@ -10,7 +10,7 @@ use pp_core::{Opinion, Protocol};
 use pp_engine::{Counts, EngineError, Experiment, Leaps, Phases, Simulation};
 
 use super::model::{Build, Facts, Pilot, Start};
-use crate::failure::{Failure, Result, refuse};
+use crate::failure::{Result, refuse};
 use crate::launcher::{Launcher, OnArray};
 use crate::strategies::StrategyEntry;
 
@@ -32,7 +32,7 @@ pub struct Design<P: Protocol> {
 
 /// The functions that exist only if `P` is [`Forgeable`].
 struct Forging<P: Protocol> {
-    adversary: fn(Attack, Target, Opinion, u64) -> Made<Adversary<P>, Inapplicable>,
+    adversary: fn(&StrategyEntry, Target, Opinion, u64) -> Result<Adversary<P>>,
     counts: fn(&P, u64, u64, &dyn Tactic, u64) -> Made<Counts>,
 }
 
@@ -73,7 +73,7 @@ impl<P: Protocol> Design<P> {
     where
         P: Forgeable,
     {
-        let forging = Forging { adversary: Attack::adversary, counts: Counts::attacked };
+        let forging = Forging { adversary: StrategyEntry::forging, counts: Counts::attacked };
         Self { forging: Some(forging), ..self }
     }
 
@@ -116,16 +116,13 @@ impl<P: Protocol> Design<P> {
         self
     }
 
-    fn forging(&self, strategy: &StrategyEntry) -> Result<(Attack, &Forging<P>)> {
-        match (strategy.general(), &self.forging) {
-            (Some(attack), Some(forging)) => Ok((attack, forging)),
-            (Some(_), None) => refuse!(
+    fn forging(&self, strategy: &StrategyEntry) -> Result<&Forging<P>> {
+        match &self.forging {
+            _ if !strategy.is_general() => Err(strategy.for_another_protocol()),
+            Some(forging) => Ok(forging),
+            None => refuse!(
                 "`{}` needs a protocol whose states it can forge; register this one with `Design::forgeable`, or use another strategy",
-                strategy.name
-            ),
-            (None, _) => refuse!(
-                "`{}` was written for another protocol; choose another strategy or protocol",
-                strategy.name
+                strategy.title()
             ),
         }
     }
@@ -135,10 +132,7 @@ impl<P: Protocol> Design<P> {
         let (target, majority) = (self.facts.target, start.majority);
         Ok(experiment.adversary(match strategy.typed::<P>() {
             Some(make) => make(target, majority, f),
-            None => {
-                let (attack, forging) = self.forging(strategy)?;
-                (forging.adversary)(attack, target, majority, f).map_err(Failure::input)?
-            }
+            None => (self.forging(strategy)?.adversary)(strategy, target, majority, f)?,
         }))
     }
 
@@ -153,7 +147,8 @@ impl<P: Protocol> Build for Design<P> {
         if strategy.typed::<P>().is_some() {
             return Ok(());
         }
-        self.forging(strategy)?.0.check(self.facts.target).map_err(Failure::input)
+        self.forging(strategy)?;
+        strategy.check(self.facts.target)
     }
 
     fn named_states(&self) -> Result<Vec<(String, u128)>> {
@@ -173,7 +168,7 @@ impl<P: Protocol> Build for Design<P> {
         let (protocol, [a, b]) = ((self.make)()?, start.inputs);
         Ok(match start.strategy.zip(start.tactic("counts")?) {
             Some((strategy, tactic)) => {
-                (self.forging(strategy)?.1.counts)(&protocol, a, b, &*tactic, start.f)?
+                (self.forging(strategy)?.counts)(&protocol, a, b, &*tactic, start.f)?
             }
             None => Counts::majority(&protocol, a, b)?,
         })

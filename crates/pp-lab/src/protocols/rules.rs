@@ -16,6 +16,7 @@ use crate::output::fields;
 use crate::population::Population;
 use crate::request::Request;
 use crate::strategies::StrategyEntry;
+use crate::tactic_file::TacticFile;
 use crate::text;
 
 /// What a record has as its protocol.
@@ -107,12 +108,13 @@ pub fn rules_digest(rules: &RuleSet) -> String {
     crate::canonical::hexadecimal(xxhash_rust::xxh3::xxh3_64(rules.to_string().as_bytes()))
 }
 
-/// The rules files that have been read, by the name that the user gave.
+/// The rules files and the tactic files that have been read, by the name that the user gave.
 #[derive(Default)]
 pub struct RulesFiles {
     /// What relative names start from.
     pub folder: PathBuf,
     pub read: BTreeMap<String, RuleSet>,
+    pub tactics: BTreeMap<String, TacticFile>,
 }
 
 impl RulesFiles {
@@ -123,5 +125,12 @@ impl RulesFiles {
             self.read.insert(name.into(), rules);
         }
         Ok(self.read[name].clone())
+    }
+
+    pub fn tactic(&mut self, name: &str) -> Result<TacticFile> {
+        if !self.tactics.contains_key(name) {
+            self.tactics.insert(name.into(), TacticFile::read(name, &self.folder)?);
+        }
+        Ok(self.tactics[name].clone())
     }
 }

@@ -16,6 +16,7 @@ use crate::request::Request;
 use crate::setting::{RIGHT_OUTPUT, SCHEMA, Setting, UNTIL};
 use crate::strategies::StrategyEntry;
 use crate::stream::Stream;
+use crate::tactic_file::TacticFile;
 use crate::text::{choose, listed};
 use until::Goal;
 
@@ -67,16 +68,17 @@ impl Scenario {
             refuse!("only {} have constants; leave out --set", listed(&clocked));
         }
         let Population { n, f, inputs: [a, b], majority, .. } = population;
-        let (strategy, class) = adversary(registry, request, &model, f)?;
+        let (strategy, class) = adversary(registry, request, &model, f, files)?;
         let (max_time, limit) = time_limit::time_limit(request, &model, &population)?;
         let has_majority = model.rules.as_ref().is_none_or(|it| it.rules.has_outputs());
         let is_stubborn = model.rules.as_ref().is_some_and(|it| it.faulty.is_some());
-        let played = strategy.map_or(if is_stubborn { STUBBORN } else { NONE }, |it| it.name);
+        let played =
+            strategy.as_ref().map_or(if is_stubborn { STUBBORN } else { NONE }, |it| it.name);
         let read = |text: &String| Goal::read(text, &model, &population, registry);
         let until = request.until.as_ref().map(read).transpose()?;
         // Each is left out where it is not used, so that other settings keep their ids.
         let mut details = model.facts.details.clone();
-        details.extend(strategy.into_iter().flat_map(|it| it.details.clone()));
+        details.extend(strategy.iter().flat_map(|it| it.details.clone()));
         details
             .extend(population.by_predicate.map(|it| (RIGHT_OUTPUT.into(), it.to_string().into())));
         details.extend(until.as_ref().map(|goal| (UNTIL.into(), goal.text().into())));
@@ -92,14 +94,14 @@ impl Scenario {
             f,
             majority: has_majority.then_some(majority),
             adversary: class,
-            strategy: played.into(),
+            strategy: strategy.as_ref().map_or(played, StrategyEntry::title).into(),
             profile,
             details,
             max_time,
             seed,
         };
         let label = label::seed_label(stream, &model, &population, played);
-        let strategy = strategy.filter(|_| f > 0).cloned();
+        let strategy = strategy.filter(|_| f > 0);
         Ok(Self {
             setting,
             model,
@@ -126,6 +128,15 @@ impl Scenario {
         })
     }
 
+    pub fn tactic_file(&self) -> Option<&TacticFile> {
+        self.strategy.as_ref()?.file()
+    }
+
+    /// The name of its tactic file and the table in its canonical spelling, as a sweep stores them.
+    pub fn tactic_text(&self) -> Option<(String, String)> {
+        self.tactic_file().map(|file| (file.name.clone(), file.table.to_string()))
+    }
+
     /// The parallel time of a typical trial. Where nothing is known, it is that of an epidemic or two.
     pub fn typical_time(&self) -> f64 {
         let (n, d) = (self.population.n as f64, self.population.lead().max(1) as f64);
@@ -138,15 +149,16 @@ impl Scenario {
     }
 }
 
-fn adversary<'a>(
-    registry: &'a Registry,
+fn adversary(
+    registry: &Registry,
     request: &Request,
     model: &Model,
     f: u64,
-) -> Result<(Option<&'a StrategyEntry>, Option<Power>)> {
+    files: &mut RulesFiles,
+) -> Result<(Option<StrategyEntry>, Option<Power>)> {
     let needs_strategy = f > 0 && model.rules.is_none();
     let default = if needs_strategy { "minority" } else { NONE };
-    let strategy = registry.strategy(request.strategy.as_deref().unwrap_or(default))?;
+    let strategy = registry.strategy(request.strategy.as_deref().unwrap_or(default), files)?;
     let class = choose("class", request.adversary.as_deref().unwrap_or(NONE), &names::classes())?;
     if model.rules.is_some() && (strategy.is_some() || class.is_some()) {
         refuse!("{}", protocols::ONLY_STUBBORN);
@@ -157,12 +169,12 @@ fn adversary<'a>(
         }
         return Ok((None, class));
     };
-    model.build.check(strategy)?;
+    model.build.check(&strategy)?;
     let (needed, class) = (strategy.needs, class.unwrap_or(strategy.needs));
     if let Some(lack) = class.lacks(needed) {
         refuse!(
             "`{}` needs the class {needed}, and {class} {lack}; use --adversary {needed}, or another strategy",
-            strategy.name
+            strategy.title()
         );
     }
     Ok((Some(strategy), Some(class)))

@@ -107,6 +107,7 @@ impl<'a, T: Copy> GrowingSweep<'a, T> {
         if let (Some(name), Some(start)) = (&request.rules, &plan.scenario.model.rules) {
             manifest.rules.insert(name.clone(), start.rules.to_string());
         }
+        manifest.rules.extend(plan.scenario.tactic_text());
         (manifest.format, manifest.version) = (FORMAT, crate::VERSION.into());
         manifest.write(self.store.directory())
     }

@@ -27,7 +27,7 @@ pub struct Manifest {
     pub version: String,
     pub seed: u64,
     pub spec: String,
-    /// The rules files that the spec names, in their canonical spelling.
+    /// The rules and tactic files that the spec names, in their canonical spelling.
     pub rules: BTreeMap<String, String>,
     /// In grid order.
     pub entries: Vec<Entry>,

@@ -170,17 +170,21 @@ impl<'a> Sweep<'a> {
         let finished = self.finished(directory)?;
         let places: HashMap<_, _> =
             self.planned.manifest.entries.iter().map(|it| &it.id).zip(0usize..).collect();
-        let has_changed = |name: &Option<String>| {
-            let text = |it: &Manifest| it.rules.get(name.as_ref()?).cloned();
+        let has_changed = |name: Option<&str>| {
+            let text = |it: &Manifest| it.rules.get(name?).cloned();
             let texts = stored.as_ref().and_then(text).zip(text(&self.planned.manifest));
             texts.is_some_and(|(old, new)| old != new)
         };
         for entry in stored.iter().flat_map(|stored| &stored.entries) {
             match places.get(&entry.id) {
-                None if finished.contains_key(&entry.id) && has_changed(&entry.setting.rules) => {
+                None if finished.contains_key(&entry.id) && has_changed(entry.setting.file()) => {
+                    let (other, own) = match entry.setting.rules {
+                        Some(_) => ("other rules", "rules"),
+                        None => ("another tactic", "tactic"),
+                    };
                     refuse!(
-                        "{} holds trials of other rules under the same name ({}); undo the change \
-                         to the rules, whose old text is in sweep.json, or use another --out",
+                        "{} holds trials of {other} under the same name ({}); undo the change \
+                         to the {own}, whose old text is in sweep.json, or use another --out",
                         directory.display(),
                         entry.setting.describe()
                     )
@@ -190,7 +194,7 @@ impl<'a> Sweep<'a> {
                     directory.display(),
                     entry.setting.describe()
                 ),
-                // A stored record keeps the name under which its rules were run.
+                // A stored record keeps the name under which its file was run.
                 Some(&place) if finished.contains_key(&entry.id) => {
                     manifest.entries[place].setting.clone_from(&entry.setting);
                 }

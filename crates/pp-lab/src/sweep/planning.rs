@@ -57,11 +57,16 @@ impl Planned {
         let stream = asked_stream(&requests, &grids, asked)?.or(stored).unwrap_or(Stream::NEWEST);
         requests.iter_mut().for_each(|request| request.stream = Some(stream.number().to_string()));
 
-        let mut files = RulesFiles { folder: spec.folder.clone(), ..RulesFiles::default() };
+        let mut files = RulesFiles {
+            folder: spec.folder.clone(),
+            tactics: spec.tactics.clone(),
+            ..RulesFiles::default()
+        };
         let (mut entries, mut plans) = (Vec::<Entry>::new(), Vec::new());
         let (mut places, mut doubts, mut raised) = (HashMap::new(), BTreeSet::new(), 0);
         let (mut roundings, mut slips, mut starts) =
             (BTreeSet::new(), BTreeSet::new(), HashSet::new());
+        let mut tactics = BTreeMap::new();
         for (request, grid) in requests.iter().zip(grids) {
             let located = |cause| match &cause {
                 Failure::Input(text) => cause.clone().at(format!("line {}", grid.line_of(text))),
@@ -77,6 +82,8 @@ impl Planned {
             if starts.insert((&request.rules, start.clone())) {
                 slips.extend(plan.slips(&start).into_iter().chain(plan.uncounted_inputs()));
             }
+            slips.extend(plan.tactic_slips());
+            tactics.extend(plan.scenario.tactic_text());
             roundings.extend(plan.scenario.population.roundings.iter().cloned());
             let entry = entry(request, &plan, grid.trials);
             let place = *places.entry(entry.id.clone()).or_insert(entries.len());
@@ -105,8 +112,9 @@ impl Planned {
                 human::several((requests.len() - entries.len()) as u64, "repeated setting");
             notes.push(format!("{repeats} will run only once"));
         }
+        let rules = files.read.into_iter().map(|(name, rules)| (name, rules.to_string()));
         let manifest = Manifest {
-            rules: files.read.into_iter().map(|(name, rules)| (name, rules.to_string())).collect(),
+            rules: rules.chain(tactics).collect(),
             entries,
             ..Manifest::new(Origin { stream: stream.number(), seed }, spec.text.clone())
         };

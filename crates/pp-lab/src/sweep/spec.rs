@@ -1,5 +1,6 @@
 //! A sweep's spec: TOML as people type it, read into grids.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use toml::Spanned;
@@ -10,6 +11,7 @@ use super::range::Range;
 use crate::expression::whole;
 use crate::failure::{Failure, Result, refuse};
 use crate::request::Request;
+use crate::tactic_file::TacticFile;
 use crate::text::{self, choose};
 
 const LARGEST_MB: u64 = 16;
@@ -21,8 +23,10 @@ pub struct Spec {
     /// What messages call it.
     pub(crate) name: String,
     pub(crate) text: String,
-    /// Where its rules files are found from.
+    /// Where its rules files and tactic files are found from.
     pub(crate) folder: PathBuf,
+    /// Those that need no file, by name.
+    pub(crate) tactics: BTreeMap<String, TacticFile>,
     pub(crate) seed: Option<u64>,
     pub(crate) grids: Vec<Grid>,
 }
@@ -59,6 +63,7 @@ impl Spec {
             name,
             text: String::new(),
             folder: PathBuf::new(),
+            tactics: BTreeMap::new(),
             seed: None,
             grids: Vec::new(),
         };
@@ -72,6 +77,13 @@ impl Spec {
         let read = table.and_then(|table| reader.top(table.get_ref(), &mut spec));
         read.map_err(|cause| cause.at(&spec.name))?;
         Ok(Self { text, ..spec })
+    }
+
+    /// Gives the text of the tactic file `name`, which is then not looked for.
+    #[doc(hidden)]
+    pub fn with_tactic(mut self, name: &str, text: &str) -> Result<Self> {
+        self.tactics.insert(name.into(), TacticFile::parse(name, text)?);
+        Ok(self)
     }
 }
 
