@@ -60,7 +60,7 @@ pub struct RequestArgs {
     #[arg(long, value_name = "NAME", value_parser = names(&PROFILES))]
     profile: Option<String>,
     /// Change a constant; repeatable. Keys: gamma, cycles, c, c_psi, c_sigma1, c_sigma2,
-    /// phase_rule, resolve_first, c_bias, z0, coin
+    /// phase_rule, resolve_first, c_bias, z0, coin, c_z0, c_coin
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// `phases` is a model, and the others are exact [default: auto, the fastest exact one]

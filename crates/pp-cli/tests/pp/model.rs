@@ -75,3 +75,13 @@ fn phases_says_when_it_is_outside_its_validated_range() {
     );
     assert!(!warns("-n 1e12 --profile paper") && !warns("-n 300 --protocol combined"));
 }
+
+#[test]
+fn phases_warns_where_it_was_found_too_hopeful() {
+    let place = place();
+    let warns = |setting: &str| {
+        let line = format!("run --engine phases --protocol scfd -n 1e4 -d 2096 {setting}");
+        place.exits(0, &line).1.contains("too hopeful")
+    };
+    assert!(warns("-f 1") && !warns("-f 0") && !warns("-f 1 --profile paper"));
+}

@@ -9,7 +9,7 @@ pub enum Variant {
     /// As the paper's proofs need it.
     #[default]
     Repaired,
-    /// As the paper's text has it, with an unnamed constant at 1.
+    /// As the paper's text has it, with its unnamed constant at 1 unless a key sets that.
     Literal,
 }
 
@@ -36,9 +36,11 @@ pub struct Overrides {
     pub(super) c_bias: Option<f64>,
     pub(super) z0: Option<Variant>,
     pub(super) coin: Option<Variant>,
+    pub(super) c_z0: Option<f64>,
+    pub(super) c_coin: Option<f64>,
 }
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 13] = [
     "gamma",
     "cycles",
     "c",
@@ -50,6 +52,8 @@ const KEYS: [&str; 11] = [
     "c_bias",
     "z0",
     "coin",
+    "c_z0",
+    "c_coin",
 ];
 
 impl Overrides {
@@ -58,7 +62,7 @@ impl Overrides {
     /// | key | value |
     /// | --- | --- |
     /// | `gamma`, `cycles` | a whole number, at least 1 |
-    /// | `c`, `c_psi`, `c_bias` | a positive number |
+    /// | `c`, `c_psi`, `c_bias`, `c_z0`, `c_coin` | a positive number |
     /// | `c_sigma1`, `c_sigma2` | a number, at least 0 |
     /// | `resolve_first` | `true` or `false` |
     /// | `phase_rule`, `z0`, `coin` | `repaired` or `literal` |
@@ -92,6 +96,8 @@ impl Overrides {
             "c_bias" => self.c_bias = Some(positive()?),
             "z0" => self.z0 = Some(variant()?),
             "coin" => self.coin = Some(variant()?),
+            "c_z0" => self.c_z0 = Some(positive()?),
+            "c_coin" => self.c_coin = Some(positive()?),
             _ => return Err(unknown_key(&key)),
         }
         Ok(self)
@@ -114,6 +120,8 @@ impl Overrides {
             text(self.c_bias),
             text(self.z0),
             text(self.coin),
+            text(self.c_z0),
+            text(self.c_coin),
         ];
         KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?))).collect()
     }
@@ -122,13 +130,20 @@ impl Overrides {
     pub(super) fn check_keys(&self, protocol: &str) -> Result<(), ConstantsError> {
         for (key, _) in self.entries() {
             let owner = match key {
-                "resolve_first" => "scfd",
-                "c_bias" | "z0" | "coin" => "combined",
+                "resolve_first" if protocol != "combined" => "scfd",
+                "c_bias" | "z0" | "coin" | "c_z0" | "c_coin" => "combined",
                 _ => protocol,
             };
             if owner != protocol {
                 return Err(ConstantsError(format!(
                     "{key} is a constant of {owner}, not of {protocol}; leave it out, or run {owner}"
+                )));
+            }
+        }
+        for (step, c, variant) in [("z0", self.c_z0, self.z0), ("coin", self.c_coin, self.coin)] {
+            if c.is_some() && variant != Some(Variant::Literal) {
+                return Err(ConstantsError(format!(
+                    "c_{step} is a constant of the paper's text, not of the repair; set {step}=literal too, or leave it out"
                 )));
             }
         }

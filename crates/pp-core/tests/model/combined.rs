@@ -80,3 +80,27 @@ fn the_answer_follows_the_rule() {
         }
     }
 }
+
+#[test]
+fn the_literal_poll_and_coin_take_their_constant() {
+    let changes = [("z0", "literal"), ("c_z0", "16"), ("coin", "literal"), ("c_coin", "4")];
+    let (constants, _) = at(10_000, &changes);
+    assert!((constants.z0_threshold - 16.0 * 10_000f64.ln()).abs() < 1e-9);
+    assert_eq!(constants.coin_bits, 7, "⌈log₂(303.5 / 4)⌉");
+    for (key, mend) in [("c_z0", "z0=literal"), ("c_coin", "coin=literal")] {
+        let alone = CombinedConstants::new(10_000, Profile::Practical, &overrides(&[(key, "4")]));
+        assert!(alone.unwrap_err().to_string().contains(mend));
+    }
+}
+
+#[test]
+fn resolve_first_reaches_scfd_alone() {
+    for first in [false, true] {
+        let (constants, combined) = at(1000, &[("resolve_first", &first.to_string())]);
+        let (mut node, coins) = (combined.initial(A), &mut TrialKey::new(1, "", 0).coins(0));
+        for _ in 0..(constants.poll_phases + 1) * constants.acpd.phase_length {
+            node = combined.exchange(node, node, coins).0;
+        }
+        assert_eq!((node.scfd.decision, node.acpd.decision), (first.then_some(A), None));
+    }
+}

@@ -134,6 +134,8 @@ proptest! {
             ("phase_rule", if is_literal { "literal" } else { "repaired" }),
         ]);
         let base = Constants::acpd(n, Profile::Practical, &changes)?;
+        let mut changes = changes;
+        changes.set("resolve_first", &seed.is_multiple_of(2).to_string())?;
         let combined = CombinedConstants::new(n, Profile::Practical, &changes)?;
         prop_assert_eq!(keeps_its_promises(&Acpd::new(&base)?, seed), Ok(()));
         prop_assert_eq!(keeps_its_promises(&Scfd::new(&base)?, seed), Ok(()));

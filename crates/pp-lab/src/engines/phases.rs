@@ -10,6 +10,9 @@ use crate::scenario::Scenario;
 const VALIDATED_DRIFT: f64 = 0.45;
 /// The sizes at which it was compared. Only while clocks are in step does the size not matter.
 const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=10_001;
+/// The largest error that the comparison found.
+const HOPEFUL: &str = "with faults and drifting clocks, `phases` can be too hopeful near scfd's \
+    threshold: by 0.12 in the share of correct trials at n = 10,000 and f = 1";
 
 pub struct Phases;
 
@@ -57,18 +60,26 @@ impl Entry for Phases {
 
     fn doubt(&self, scenario: &Scenario) -> Option<String> {
         let (n, drift) = (scenario.population.n, experiment(scenario).ok()?.drift());
-        let cause = if n < *VALIDATED_SIZES.start() {
-            format!("n is below {}", VALIDATED_SIZES.start())
-        } else if drift > VALIDATED_DRIFT {
-            format!(
-                "over {:.0}% of partners are in another phase by the end",
-                100.0 * VALIDATED_DRIFT
-            )
-        } else if n > *VALIDATED_SIZES.end() && drift * n as f64 > 1.0 {
-            "n is above 10,000, and some clocks drift by a subphase or more".into()
-        } else {
-            return None;
-        };
-        Some(format!("`phases` is outside the range validated against exact runs: {cause}"))
+        let is_out_of_step = drift * n as f64 > 1.0;
+        let outside = outside_validated_range(n, drift, is_out_of_step).map(|cause| {
+            format!("`phases` is outside the range validated against exact runs: {cause}")
+        });
+        let runs_scfd = ["scfd", "combined"].contains(&scenario.model.name);
+        let is_hopeful = runs_scfd && scenario.population.f > 0 && is_out_of_step;
+        let doubts = Vec::from_iter(outside.into_iter().chain(is_hopeful.then(|| HOPEFUL.into())));
+        (!doubts.is_empty()).then(|| doubts.join("; "))
+    }
+}
+
+fn outside_validated_range(n: u64, drift: f64, is_out_of_step: bool) -> Option<String> {
+    if n < *VALIDATED_SIZES.start() {
+        Some(format!("n is below {}", VALIDATED_SIZES.start()))
+    } else if drift > VALIDATED_DRIFT {
+        let percent = 100.0 * VALIDATED_DRIFT;
+        Some(format!("over {percent:.0}% of partners are in another phase by the end"))
+    } else if n > *VALIDATED_SIZES.end() && is_out_of_step {
+        Some("n is above 10,000, and some clocks drift by a subphase or more".into())
+    } else {
+        None
     }
 }

@@ -38,6 +38,11 @@ fn of_combined(constants: &CombinedConstants) -> Fields {
         "coin": constants.coin.to_string(), "c_bias": constants.c_bias,
         "coin_bits": constants.coin_bits,
     }));
+    // Stored ids are made of these fields, so a later key appears only where it is in use.
+    for (key, c) in [("c_z0", constants.c_z0), ("c_coin", constants.c_coin)] {
+        own.extend((c != 1.0).then(|| (key.to_owned(), c.into())));
+    }
+    own.extend(constants.scfd.resolve_first.then(|| ("resolve_first".to_owned(), true.into())));
     let scfd = of_one_part(&constants.scfd).into_iter();
     own.extend(scfd.map(|(key, value)| (format!("scfd_{key}"), value)));
     own
