@@ -14,7 +14,7 @@ trap 'rm -rf "$work"' EXIT
 root=$work/$name
 mkdir -p "$root"/{bin,completions} "$target/dist" "$work/unpacked"
 cp "$pp" "$root/bin/"
-cp -R README.md LICENSE-APACHE LICENSE-MIT docs scripts "$root/"
+cp -R README.md LICENSE-APACHE LICENSE-DEJAVU LICENSE-MIT docs scripts "$root/"
 find "$root" -name __pycache__ -prune -exec rm -r {} +
 "$pp" completions bash >"$root/completions/pp.bash"
 "$pp" completions zsh >"$root/completions/_pp"

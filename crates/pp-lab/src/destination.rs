@@ -18,7 +18,7 @@ pub struct Kind {
 }
 
 pub const TRACE: Kind = Kind { extensions: &["csv"], opening: "parallel_time," };
-pub const PLOT: Kind = Kind { extensions: &["svg"], opening: "<svg" };
+pub const PLOT: Kind = Kind { extensions: &["svg", "pdf", "png"], opening: "<svg" };
 pub const PAGE: Kind = Kind { extensions: &["html", "htm"], opening: "<!DOCTYPE html>" };
 
 pub struct Destination<'a> {

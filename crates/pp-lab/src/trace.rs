@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use pp_core::constants::Constants;
 use pp_engine::{Census, Simulation};
 use serde_json::json;
 
@@ -21,8 +22,8 @@ const MOST_CHOSEN_SAMPLES: usize = 500_000;
 /// A trace that cannot keep so many shows nothing.
 const FEWEST_SAMPLES: usize = 16;
 
-/// What a sample takes while it is drawn: a point of 56 bytes on each of up to 16 lines, the
-/// plotter's copies of those, and their text.
+/// What a sample takes while it is drawn: a point of 56 bytes on each of up to 16 lines, and
+/// the copies of those that the layout makes.
 const PLOTTED_BYTES: usize = 2500;
 
 pub struct Trace {
@@ -165,7 +166,7 @@ impl Trace {
             censuses: samples.map(|(exchanges, census)| (exchanges as f64 / n, census)).collect(),
             state_names: model.rules.as_ref().map(|it| it.rules.names().to_vec()),
             outputs_its_value: model.facts.outputs_its_value,
-            phase_length: model.clock().map(|(constants, _)| constants.phase_length),
+            clock: model.clock().map(|(constants, phases)| (constants.clone(), phases)),
         }
     }
 }
@@ -177,5 +178,6 @@ pub struct Samples {
     /// Of a rules file.
     pub state_names: Option<Vec<String>>,
     pub outputs_its_value: bool,
-    pub phase_length: Option<u64>,
+    /// The constants of its clock, and the phases of a whole run.
+    pub clock: Option<(Constants, u64)>,
 }

@@ -10,8 +10,9 @@ use pp_lab::failure::refuse;
 use pp_lab::output::fields;
 use pp_lab::trace::Trace;
 use pp_lab::{Failure, MOST_TRIALS, Machine, Plan, Result, files, human};
-use pp_report::{Summary, plot};
+use pp_report::{FigureFormat, Summary, Titles};
 
+use super::figures::TitleArgs;
 use super::setting::SettingArgs;
 use crate::terminal::{Terminal, note};
 
@@ -42,9 +43,11 @@ pub struct Run {
     /// Write the first trial's counts over parallel time
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
-    /// Draw the first trial's counts over parallel time
+    /// Draw the first trial's counts over parallel time, as .svg, .pdf or .png
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    titles: TitleArgs,
     /// The parallel time between two samples of a trace [default: 12 samples a phase]
     #[arg(long, value_name = "PARALLEL_TIME", allow_hyphen_values = true)]
     trace_every: Option<String>,
@@ -103,13 +106,12 @@ impl Run {
             (None, None) if every.is_some() => {
                 refuse!("--trace-every needs a trace; add --trace FILE.csv or --plot FILE.svg")
             }
-            (None, None) => return Ok(None),
-            (_, Some(plot))
-                if plot.extension().is_some_and(|it| !it.eq_ignore_ascii_case("svg")) =>
-            {
-                refuse!("--plot writes SVG; name the file {}", plot.with_extension("svg").display())
+            (_, None) if self.titles.titles() == Titles::Omitted => {
+                refuse!("--no-titles needs a figure; add --plot FILE.svg")
             }
-            _ => {}
+            (None, None) => return Ok(None),
+            (_, Some(plot)) => _ = FigureFormat::of_plot(plot)?,
+            (Some(_), None) => {}
         }
         let trace = Trace::new(plan, trial, every, self.plot.is_some(), machine)?;
         let outputs = [("--trace", &self.trace, TRACE), ("--plot", &self.plot, PLOT)].into_iter();
@@ -140,6 +142,9 @@ impl Run {
             written.map_err(Failure::writing(path))?;
         }
         let Some(path) = &self.plot else { return Ok(()) };
-        files::write(path, plot::svg(&pp_report::trace::figures(plan, &trace.take(plan)))?)
+        let format = FigureFormat::of_plot(path)?;
+        let picture = pp_report::trace::picture(plan, &trace.take(plan), self.titles.titles());
+        picture.warning(format).into_iter().for_each(note);
+        files::write(path, picture.bytes(format)?)
     }
 }

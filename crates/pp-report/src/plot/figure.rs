@@ -11,6 +11,24 @@ pub struct Figure {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
+    pub bands: Vec<Band>,
+}
+
+/// A shaded stretch of x, behind the series.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Band {
+    pub from: f64,
+    pub to: f64,
+    pub name: &'static str,
+    pub shade: Shade,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shade {
+    Clear,
+    Light,
+    Medium,
+    Dark,
 }
 
 #[derive(Clone, Debug)]
@@ -19,7 +37,7 @@ pub struct Axis {
     pub(super) kind: Kind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     /// From zero.
     Linear,
@@ -28,6 +46,8 @@ pub enum Kind {
     Either,
     /// From 0 to 1.
     Share,
+    /// The values 0, 1 and so on stand for these words.
+    Named(Vec<String>),
 }
 
 #[derive(Clone, Debug)]
@@ -48,13 +68,13 @@ pub struct Series {
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Look {
-    /// Filled discs on a solid line.
+    /// A filled marker at each point.
     Exact,
-    /// Open squares on a dashed line.
+    /// An open marker at each point, on a line that is never solid.
     Modelled,
-    /// A solid line alone.
+    /// A line with a marker now and then, for many points.
     Line,
-    /// A dotted line, for a bound.
+    /// A thin broken line without markers, for a bound.
     Guide,
 }
 
@@ -82,6 +102,10 @@ impl Axis {
 
     pub fn share(label: &str) -> Self {
         Self { label: label.into(), kind: Kind::Share }
+    }
+
+    pub fn named(label: &str, names: Vec<String>) -> Self {
+        Self { label: label.into(), kind: Kind::Named(names) }
     }
 }
 
@@ -151,7 +175,7 @@ impl Series {
 impl Figure {
     pub fn new(title: &str, x: Axis, y: Axis, mut series: Vec<Series>) -> Self {
         series.retain(|series| !series.points.is_empty());
-        Self { title: title.into(), subtitle: String::new(), x, y, series }
+        Self { title: title.into(), subtitle: String::new(), x, y, series, bands: Vec::new() }
     }
 
     #[must_use]

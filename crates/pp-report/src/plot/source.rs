@@ -23,7 +23,8 @@ impl Source {
                 if values.clone().all(|other| other == Some(value)) {
                     return value.clone();
                 }
-                let words: BTreeSet<_> = values.filter_map(|it| it?.as_str()).collect();
+                let words = values.filter_map(|it| it?.as_str());
+                let words: BTreeSet<_> = words.filter(|it| it.parse::<f64>().is_err()).collect();
                 Vec::from_iter(words).join("; ").into()
             });
         }

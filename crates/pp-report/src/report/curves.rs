@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
+use serde_json::Value;
+
 use crate::plot::Point;
 use crate::sample::Statistics;
 use crate::stats::{Estimate, slope};
+use pp_core::adversary::class::Power;
 use pp_lab::Outcome;
 use pp_lab::Sample;
 use pp_lab::human;
@@ -23,7 +26,30 @@ pub fn exactness(is_exact: bool) -> &'static str {
     if is_exact { "exact" } else { "modelled" }
 }
 
+/// The key of a constant as the user may spell it, in the spelling of records.
+pub fn plain_key(key: &str) -> String {
+    key.trim().to_lowercase().replace('-', "_")
+}
+
+/// Each `KEY=VALUE` of a sample's `set`, with its plain key.
+pub fn changes(sample: &Sample) -> impl Iterator<Item = (String, &str)> {
+    let changes = sample.entry.typed.get("set").into_iter().flat_map(|set| set.split(", "));
+    changes.map(|change| (plain_key(change.split('=').next().unwrap_or(change)), change))
+}
+
+/// What the entry of a user's protocol or strategy records, by its key.
+pub fn recorded(sample: &Sample) -> impl Iterator<Item = (&str, &Value)> {
+    sample.setting().details.iter().filter_map(|(name, value)| {
+        Some((name.strip_prefix("protocol_").or(name.strip_prefix("strategy_"))?, value))
+    })
+}
+
 pub fn traits(sample: &Sample) -> Traits {
+    traits_without(sample, "")
+}
+
+/// Its traits, but for the constant with this plain key.
+pub fn traits_without(sample: &Sample, constant: &str) -> Traits {
     let setting = sample.setting();
     let typed = |key: &str| sample.entry.typed.get(key).map(|text| format!("{key} = {text}"));
     // Without faults a setting belongs on the curve of the default strategy.
@@ -32,21 +58,24 @@ pub fn traits(sample: &Sample) -> Traits {
         "none" => "minority",
         named => named,
     };
-    let default_class = pp_adversary::Attack::named(strategy).map(|attack| attack.needs());
+    let tactic = setting.details.get("tactic_digest");
+    let default_class = match tactic {
+        Some(_) => Some(Power::WeakStatic),
+        None => pp_adversary::Attack::named(strategy).map(|attack| attack.needs()),
+    };
     let class = setting.adversary.filter(|it| Some(*it) != default_class);
     // What a user's entry records tells its versions apart. `set` already shows what it changes.
-    let set = sample.entry.typed.get("set");
-    let recorded = setting.details.iter().filter_map(|(name, value)| {
-        let key = name.strip_prefix("protocol_").or(name.strip_prefix("strategy_"))?;
-        let is_set = |set: &String| set.split(", ").any(|it| it.split('=').next() == Some(key));
-        (!set.is_some_and(is_set)).then(|| format!("{key}={value}"))
-    });
+    let is_set = |key: &str| changes(sample).any(|(own, _)| own == plain_key(key));
+    let recorded = recorded(sample).filter(|(key, _)| !is_set(key) && plain_key(key) != constant);
+    let recorded = recorded.map(|(key, value)| format!("{key}={value}"));
     let recorded = Some(Vec::from_iter(recorded).join(", ")).filter(|it| !it.is_empty());
+    let set = changes(sample).filter(|(key, _)| key != constant).map(|(_, change)| change);
+    let set = Some(Vec::from_iter(set).join(", ")).filter(|it| !it.is_empty());
     let words = [
         ("protocol", Some(setting.rules.clone().unwrap_or(setting.protocol.clone()))),
-        ("digest", setting.details.get("rules_digest").map(ToString::to_string)),
+        ("digest", setting.details.get("rules_digest").or(tactic).map(ToString::to_string)),
         ("profile", setting.has_constants().then(|| setting.profile.name().into())),
-        ("set", set.cloned()),
+        ("set", set),
         ("recorded", recorded),
         ("n", Some(format!("n = {}", human::compact(setting.n)))),
         ("f", typed("f")),
@@ -67,10 +96,19 @@ pub fn traits(sample: &Sample) -> Traits {
 
 /// The samples in groups that agree in every trait but the `free` ones, in order of appearance.
 pub fn curves<'a>(samples: impl IntoIterator<Item = &'a Sample>, free: &[&str]) -> Vec<Curve<'a>> {
+    curves_by(samples, |sample| {
+        traits(sample).into_iter().filter(|(name, _)| !free.contains(name)).collect()
+    })
+}
+
+/// The samples in groups that agree in `traits`, in order of appearance.
+pub fn curves_by<'a>(
+    samples: impl IntoIterator<Item = &'a Sample>,
+    traits: impl Fn(&Sample) -> Traits,
+) -> Vec<Curve<'a>> {
     let (mut curves, mut places) = (Vec::<Curve>::new(), HashMap::new());
     for sample in samples {
-        let mut traits = traits(sample);
-        traits.retain(|(name, _)| !free.contains(name));
+        let traits = traits(sample);
         let place = *places.entry(traits.clone()).or_insert(curves.len());
         if place == curves.len() {
             curves.push(Curve { traits, samples: Vec::new() });
@@ -105,12 +143,17 @@ impl Curve<'_> {
 
     /// Parallel time against n.
     pub fn times(&self) -> Vec<Point> {
+        self.times_against(nodes)
+    }
+
+    /// Parallel time against the quantity `x`.
+    pub fn times_against(&self, x: impl Fn(&Sample) -> f64) -> Vec<Point> {
         let point = |sample: &&Sample| Point {
             failed: Some(match sample.setting().until() {
                 Some(_) => sample.trials() - sample.with(Outcome::Reached),
                 None => sample.count(|result| !result.outcome.is_success()),
             }),
-            ..Point::measured(sample.setting().n as f64, sample.time(), sample.trials())
+            ..Point::measured(x(sample), sample.time(), sample.trials())
         };
         self.samples.iter().map(point).collect()
     }
@@ -141,12 +184,16 @@ impl Curve<'_> {
     }
 
     /// `share` against the quantity `x`.
-    pub fn shares(&self, x: fn(&Sample) -> f64, share: fn(&Sample) -> Estimate) -> Vec<Point> {
+    pub fn shares(&self, x: impl Fn(&Sample) -> f64, share: fn(&Sample) -> Estimate) -> Vec<Point> {
         let mut points: Vec<_> =
             self.samples.iter().map(|it| Point::measured(x(it), share(it), it.trials())).collect();
         points.sort_by(|p, q| p.x.total_cmp(&q.x));
         points
     }
+}
+
+pub fn nodes(sample: &Sample) -> f64 {
+    sample.setting().n as f64
 }
 
 pub fn lead(sample: &Sample) -> f64 {

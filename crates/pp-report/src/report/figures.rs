@@ -1,14 +1,12 @@
 //! The figures that a sweep's samples call for.
 
-use super::curves::{Curve, Traits, crossing, curves, faults, lead};
+use super::arrange::arrange;
+use super::curves::{Curve, Traits, crossing, curves, faults, lead, nodes};
 use crate::plot::{Axis, Figure, Look, Point, Series};
 use crate::sample::Statistics;
 use crate::stats::Estimate;
 use pp_lab::Sample;
 use pp_lab::human::{self, row};
-
-/// More cannot be told apart in one figure.
-const MOST_SERIES: usize = 7;
 
 pub const TIME_AXIS: &str = "parallel time (exchanges / n)";
 
@@ -16,12 +14,17 @@ pub const TIME_AXIS: &str = "parallel time (exchanges / n)";
 #[derive(Clone, Copy)]
 pub struct Criterion {
     pub words: &'static str,
+    /// For an axis, which must say it in a figure without a title.
+    pub axis: &'static str,
+    threshold_axis: &'static str,
     pub share: fn(&Sample) -> Estimate,
-    applies: fn(&Sample) -> bool,
+    pub applies: fn(&Sample) -> bool,
 }
 
 pub const ALL: Criterion = Criterion {
     words: "every honest node is right",
+    axis: "share of correct trials",
+    threshold_axis: "d at which half the trials are correct",
     share: Sample::success,
     applies: |sample| sample.setting().d.is_some() && sample.setting().until().is_none(),
 };
@@ -29,6 +32,8 @@ pub const ALL: Criterion = Criterion {
 /// It only tells more than [`ALL`] where nodes never settle.
 pub const PLURALITY: Criterion = Criterion {
     words: "most honest nodes are right",
+    axis: "share of trials with a right plurality",
+    threshold_axis: "d at which half have a right plurality",
     share: Sample::plurality,
     applies: |sample| sample.setting().d.is_some() && !sample.setting().has_constants(),
 };
@@ -38,44 +43,8 @@ pub fn interval(estimate: Estimate) -> String {
     format!("{value} ({low} to {high})")
 }
 
-fn varies(curve: &Curve, quantity: fn(&Sample) -> f64) -> bool {
+pub fn varies(curve: &Curve, quantity: impl Fn(&Sample) -> f64) -> bool {
     curve.samples.iter().any(|sample| quantity(sample) != quantity(curve.samples[0]))
-}
-
-/// Figures of a few curves each. What the curves share goes in the subtitle, and curves that
-/// differ only in their engine share a colour.
-fn arrange(blank: &Figure, curves: &[(Curve, Vec<Point>, String)]) -> Vec<Figure> {
-    let figure = |group: &[(Curve, Vec<Point>, String)]| {
-        let mut shared: Traits = group[0].0.traits.clone();
-        shared.retain(|it| {
-            it.0 != "engine" && group.iter().all(|(curve, ..)| curve.traits.contains(it))
-        });
-        let mut kinds: Vec<&[_]> = Vec::new();
-        let series = group.iter().map(|(curve, points, remark)| {
-            let kind = &curve.traits[..curve.traits.len() - 1];
-            let colour = kinds.iter().position(|known| *known == kind).unwrap_or(kinds.len());
-            kinds.extend((colour == kinds.len()).then_some(kind));
-            Series::new(
-                &(curve.label(&shared) + remark),
-                Look::of(curve.is_exact()),
-                colour,
-                points.clone(),
-            )
-        });
-        let series = series.collect();
-        let samples = group.iter().flat_map(|(curve, ..)| curve.samples.clone()).collect();
-        let shared = Curve { traits: shared, samples }.label(&Traits::new());
-        let subtitle = if shared.is_empty() {
-            blank.subtitle.clone()
-        } else {
-            format!("{shared}. {}", blank.subtitle)
-        };
-        Figure { series, subtitle, ..blank.clone() }
-    };
-    // If they need several figures, each protocol gets its own.
-    let fit = curves.len() <= MOST_SERIES;
-    let groups = curves.chunk_by(|x, y| fit || x.0.traits[0] == y.0.traits[0]);
-    groups.flat_map(|group| group.chunks(MOST_SERIES)).map(figure).collect()
 }
 
 /// Parallel time against n, and a table of the fitted exponents.
@@ -85,9 +54,7 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
     let mut rows =
         vec![row!["curve", "sizes", "trials", "exponent of ln n (95% interval)", "exponent of n"]];
     let mut drawn = Vec::new();
-    for curve in
-        curves(settles, &["n"]).into_iter().filter(|it| varies(it, |it| it.setting().n as f64))
-    {
+    for curve in curves(settles, &["n"]).into_iter().filter(|it| varies(it, nodes)) {
         let fit = curve.exponent().map(interval);
         let words = fit.clone().unwrap_or("needs three sizes with no cut trial".into());
         rows.push(row![
@@ -98,7 +65,11 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
             curve.exponent_of(|n| n).map_or(String::new(), interval)
         ]);
         let points = curve.times();
-        drawn.push((curve, points, fit.map_or(String::new(), |fit| format!(": exponent {fit}"))));
+        drawn.push((
+            curve,
+            points,
+            fit.map_or(String::new(), |fit| format!("; exponent of ln n: {fit}")),
+        ));
     }
     let blank = Figure::new(
         "Parallel time against n",
@@ -107,7 +78,11 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
         Vec::new(),
     );
     (
-        arrange(&blank.subtitled("Medians, with 5% and 95% quantiles; exponents of ln n."), &drawn),
+        arrange(
+            &blank.subtitled("Medians, with 5% and 95% quantiles. Exponents have 95% intervals."),
+            &drawn,
+            nodes,
+        ),
         rows,
     )
 }
@@ -115,17 +90,16 @@ pub fn times(samples: &[Sample]) -> (Vec<Figure>, Vec<Vec<String>>) {
 /// Settled time against n, for the curves on which some trials did not fall silent.
 pub fn settled_times(samples: &[Sample]) -> Vec<Figure> {
     let known = curves(samples.iter().filter(|it| it.settled_time().is_some()), &["n"]);
-    let is_telling = |curve: &Curve| {
-        varies(curve, |it| it.setting().n as f64) && curve.samples.iter().any(|it| it.any_stopped())
-    };
+    let is_telling =
+        |curve: &Curve| varies(curve, nodes) && curve.samples.iter().any(|it| it.any_stopped());
     let drawn = known.into_iter().filter(is_telling).map(|curve| {
         let points = curve.settled_times();
         (curve, points, String::new())
     });
     // Outputs that never change have settled at 0, which a log scale cannot show.
-    let (x, y) = (Axis::log("nodes, n"), Axis::either(TIME_AXIS));
+    let (x, y) = (Axis::log("nodes, n"), Axis::either("settled time (exchanges / n)"));
     let blank = Figure::new("Settled time against n", x, y, Vec::new());
-    arrange(&blank.subtitled("Medians, with 5% and 95% quantiles."), &Vec::from_iter(drawn))
+    arrange(&blank.subtitled("Medians, with 5% and 95% quantiles."), &Vec::from_iter(drawn), nodes)
 }
 
 /// Success against d or against f.
@@ -141,9 +115,8 @@ pub fn successes(samples: &[Sample], name: &str, criterion: Criterion) -> Vec<Fi
         (curve, points, String::new())
     });
     let title = format!("Success against {name}: {}", criterion.words);
-    let blank =
-        Figure::new(&title, Axis::either(label), Axis::share("share of trials"), Vec::new());
-    arrange(&blank.subtitled("With 95% Wilson intervals."), &drawn.collect::<Vec<_>>())
+    let blank = Figure::new(&title, Axis::either(label), Axis::share(criterion.axis), Vec::new());
+    arrange(&blank.subtitled("With 95% Wilson intervals."), &drawn.collect::<Vec<_>>(), quantity)
 }
 
 /// The d at which success passes one half, against f, and the same as a table.
@@ -181,9 +154,9 @@ pub fn thresholds(samples: &[Sample], criterion: Criterion) -> (Vec<Figure>, Vec
         }
     }
     let title = format!("Threshold against f: {}", criterion.words);
-    let blank =
-        Figure::new(&title, Axis::either("faulty nodes, f"), Axis::either("least d"), Vec::new());
-    let mut figures = arrange(&blank.subtitled("Where success passes one half."), &drawn);
+    let y = Axis::either(criterion.threshold_axis);
+    let blank = Figure::new(&title, Axis::either("faulty nodes, f"), y, Vec::new());
+    let mut figures = arrange(&blank.subtitled("Where success passes one half."), &drawn, faults);
     figures.iter_mut().for_each(add_lower_bound);
     (figures, rows)
 }

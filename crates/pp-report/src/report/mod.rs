@@ -1,5 +1,7 @@
 //! The report of a sweep.
 
+pub mod arrange;
+mod constants;
 pub mod curves;
 pub mod figures;
 pub mod page;
@@ -45,7 +47,7 @@ pub fn write_report_with(
         page.section("Parallel time");
         page.paragraph(
             "Quantiles are of all trials, failed ones too; an unfinished trial counts with the time \
-             at which it was cut. The exponent k is the least-squares slope of ln(median time) on \
+             at which it was cut. The exponent of ln n is the least-squares slope of ln(median time) on \
              ln ln n, with Student's 95% interval. The exponent of n is the slope on ln n, and is the \
              one to read where time grows as a power of n. Both describe these sizes, and prove no bound.",
         );
@@ -85,12 +87,26 @@ pub fn write_report_with(
             page.table(&rows);
         }
     }
+    let constants = constants::figures(&samples);
+    if constants.iter().any(|(_, figures)| !figures.is_empty()) {
+        page.section("Constants");
+        page.paragraph(
+            "Each curve varies one constant and holds the rest of the setting. An unfinished trial \
+             counts as a failure, and with the time at which it was cut.",
+        );
+    }
+    for (kind, figures) in &constants {
+        show(&mut page, kind, figures)?;
+    }
     page.section("Every setting");
-    page.paragraph("A figure above needs settings that differ in n, in d or in f alone.");
+    page.paragraph(
+        "A figure above needs settings that differ in n, in d, in f or in one constant alone.",
+    );
     page.table(&table(&samples));
     page.section("Specs");
     results.specs.iter().for_each(|spec| page.code(spec));
-    let kinds = ["time", "settled", "success-d", "success-f", "threshold"];
+    let kinds =
+        ["time", "settled", "success-d", "success-f", "threshold", "success-set", "time-set"];
     page.finish(&criteria.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat())
 }
 
@@ -124,7 +140,7 @@ fn introduce(page: &mut Page, results: &Results, missing: u64, repeats: u64) {
     }
     if results.samples.iter().any(|sample| !sample.is_exact()) {
         page.paragraph(
-            "Filled discs are exact runs. Open squares on dashed lines are from the phases engine, \
+            "Filled markers are exact runs. Open markers are from the phases engine, \
              which models whole phases and is not exact.",
         );
     }

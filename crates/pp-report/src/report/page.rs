@@ -1,9 +1,9 @@
-//! A self-contained HTML page. All text is escaped here, and nowhere else.
+//! A self-contained HTML page. All its text is escaped here.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::plot::{self, Figure, FigureOptions};
+use crate::plot::{self, Figure, FigureOptions, Picture, Titles};
 use pp_lab::destination::{self, Destination, PAGE};
 use pp_lab::files;
 use pp_lab::{Cancel, Failure, Lab, Result};
@@ -35,8 +35,8 @@ pub struct Page {
     html: String,
     cancel: Cancel,
     options: FigureOptions,
-    /// The names of its figures.
-    figures: Vec<String>,
+    /// The names of its figures' files.
+    files: Vec<String>,
 }
 
 /// A piece of a line.
@@ -96,7 +96,7 @@ impl Page {
             html,
             cancel: lab.cancel.clone(),
             options: FigureOptions::default(),
-            figures: Vec::new(),
+            files: Vec::new(),
         })
     }
 
@@ -144,22 +144,36 @@ impl Page {
         self.html += "</table></div>\n";
     }
 
-    /// Shows a figure, and writes it as `name.svg` and `name.csv`.
+    /// Shows a figure, and writes it as `name.csv` and in each format.
     pub fn figure(&mut self, name: &str, figure: &Figure) -> Result<()> {
         self.cancel.check()?;
         let folder = self.path.with_file_name(&self.folder);
         files::make_folder(&folder)?;
-        let svg = plot::svg(std::slice::from_ref(figure))?;
-        files::write(&folder.join(format!("{name}.svg")), &svg)?;
-        files::write(
-            &folder.join(format!("{name}.csv")),
-            plot::csv(figure).map_err(Failure::other)?,
-        )?;
-        self.figures.push(name.into());
+        let FigureOptions { formats, titles } = &self.options;
+        let picture = Picture::new(figure, *titles);
+        let mut contents = Vec::new();
+        for format in formats {
+            contents.push((format.extension(), picture.bytes(*format)?));
+        }
+        contents.push(("csv", plot::csv(figure).map_err(Failure::other)?));
+        let others = String::from_iter(contents[1..].iter().map(|(it, _)| format!(", .{it}")));
+        for (extension, bytes) in contents {
+            let file = format!("{name}.{extension}");
+            files::write(&folder.join(&file), bytes)?;
+            self.files.push(file);
+        }
+        let mut caption = Vec::new();
+        if *titles == Titles::Omitted {
+            caption.extend([format!("{}.", figure.title), figure.subtitle.clone()]);
+        }
+        caption.push(self.figure_file(name) + &others);
+        caption
+            .extend(formats.iter().find_map(|it| picture.warning(*it)).map(|it| format!("({it})")));
         self.html += &format!(
-            "<figure role=\"img\" aria-label=\"{}\">{svg}<figcaption>{} and .csv</figcaption></figure>\n",
+            "<figure aria-label=\"{}\">{}<figcaption>{}</figcaption></figure>\n",
             escaped(&figure.title),
-            escaped(&self.figure_file(name)),
+            picture.svg(),
+            escaped(&caption.join(" ")),
         );
         Ok(())
     }
@@ -178,17 +192,25 @@ impl Page {
     /// Writes the page. Figures are named `KIND-NUMBER`; any of these `kinds` that an earlier page
     /// left in the folder would pass for this one's, and is removed.
     pub fn finish(self, kinds: &[impl AsRef<str>]) -> Result<()> {
-        let is_stale = |file: &str| {
-            let name = file.strip_suffix(".svg").or(file.strip_suffix(".csv"))?;
+        let is_stale = |path: &Path| {
+            let (name, extension) = path.file_name()?.to_str()?.rsplit_once('.')?;
             let (kind, number) = name.rsplit_once('-')?;
             let is_figure =
                 number.parse::<u32>().is_ok() && kinds.iter().any(|it| it.as_ref() == kind);
-            Some(is_figure && !self.figures.iter().any(|own| own == name))
+            let is_ours = || match extension {
+                "svg" | "csv" => true,
+                // The user may have made one of this name from an SVG.
+                "pdf" | "png" => {
+                    path.is_file() && fs::read(path).is_ok_and(|it| plot::is_signed(&it))
+                }
+                _ => false,
+            };
+            Some(is_figure && !self.files.iter().any(|own| path.ends_with(own)) && is_ours())
         };
         let folder = self.path.with_file_name(&self.folder);
-        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-            if entry.file_name().to_str().and_then(is_stale) == Some(true) {
-                fs::remove_file(entry.path()).map_err(Failure::writing(&entry.path()))?;
+        for path in fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path()) {
+            if is_stale(&path) == Some(true) {
+                fs::remove_file(&path).map_err(Failure::writing(&path))?;
             }
         }
         files::write(&self.path, self.html + "</html>\n")
