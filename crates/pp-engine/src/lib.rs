@@ -47,6 +47,9 @@ mod until;
 
 pub use array::Trial;
 pub use counts::{Counts, CountsTrial, LazyRules, RuleError};
+// These serve the Python package, and may change in any release.
+#[doc(hidden)]
+pub use counts::{Pace, TimedTrial};
 pub use experiment::{Engine, EngineError, Experiment};
 pub use leaps::Leaps;
 pub use phases::Phases;

@@ -92,7 +92,7 @@ impl CountsTrial {
             self.prune();
             self.history.credit = 0.0;
             let total = self.total_weight();
-            if total / self.pairs() * (SKIP[0] + SKIP[1] * self.reactions().len() as f64) < cost {
+            if total / self.pairs() * (SKIP[0] + SKIP[1] * self.charged_reactions() as f64) < cost {
                 mode = Mode::Skip;
             }
             total == 0.0

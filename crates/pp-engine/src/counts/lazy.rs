@@ -23,7 +23,7 @@ type Rule = dyn Fn(u128, u128) -> Result<Outcomes<u128>, RuleError> + Send + Syn
 /// be handed out in whatever order the trials on many threads come across the states. Clones share
 /// their answers: the function is called once for each ordered pair, by one thread at a time. It
 /// may be asked about any states that have been occupied, even a state with itself while only one
-/// node has it, so it must not fail for a pair merely because that cannot meet.
+/// node has it, unless the rules are [`sparing`](Self::sparing).
 ///
 /// ```
 /// use pp_core::TrialKey;
@@ -42,6 +42,7 @@ pub struct LazyRules {
     rule: Arc<Rule>,
     output: Arc<dyn Fn(u128) -> Option<Opinion> + Send + Sync>,
     memory: Arc<Mutex<Memory>>,
+    pub(super) is_sparing: bool,
 }
 
 #[derive(Default)]
@@ -56,7 +57,15 @@ impl LazyRules {
     pub fn new(
         rule: impl Fn(u128, u128) -> Result<Outcomes<u128>, RuleError> + Send + Sync + 'static,
     ) -> Self {
-        Self { rule: Arc::new(rule), output: Arc::new(|_| None), memory: Arc::default() }
+        let (rule, output) = (Arc::new(rule), Arc::new(|_| None));
+        Self { rule, output, memory: Arc::default(), is_sparing: false }
+    }
+
+    /// Has the function asked only about pairs that two nodes are in at that moment, so that it may
+    /// fail for any other. Trials have the same distribution, and not the same bits.
+    #[must_use]
+    pub fn sparing(self) -> Self {
+        Self { is_sparing: true, ..self }
     }
 
     /// Gives the states outputs.

@@ -7,12 +7,14 @@ mod epoch;
 mod lazy;
 mod moment;
 mod outcomes;
+mod replay;
 mod roster;
 mod saved;
 mod search;
 mod skip;
 mod stretch;
 mod table;
+mod timed;
 mod trial;
 mod urn;
 
@@ -22,6 +24,7 @@ use pp_core::adversary::{Conduct, Forgeable, Slot, Tactic};
 use pp_core::{Ending, Opinion, Protocol, TrialKey};
 
 pub use lazy::{LazyRules, RuleError};
+pub use timed::{Pace, TimedTrial};
 pub use trial::CountsTrial;
 
 use crate::array::cells::word_bytes;

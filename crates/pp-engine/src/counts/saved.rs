@@ -45,7 +45,7 @@ struct Adaptive {
 
 impl CountsTrial {
     /// The bytes of a saved node.
-    fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         word_bytes(bits_for(self.learner.table.kinds.len()))
     }
 

@@ -87,7 +87,7 @@ pub(super) fn shell(last: u32) -> impl Iterator<Item = [u32; 2]> {
 
 /// Numbers the pairs [`shell`] by shell, so that finding a new kind only appends.
 #[inline]
-fn place([u, v]: [u32; 2]) -> u64 {
+pub(super) fn place([u, v]: [u32; 2]) -> u64 {
     let (u, v) = (u64::from(u), u64::from(v));
     if u > v { u * u + v } else { v * v + v + u }
 }
@@ -264,6 +264,15 @@ impl Table {
     /// The changes of a pair, or none if it is not known.
     pub fn known(&self, pair: [u32; 2]) -> &[Change] {
         self.changes_at(self.start(pair))
+    }
+
+    /// Whether its rules must not be asked about a pair that cannot meet.
+    pub fn is_sparing(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.is_sparing)
+    }
+
+    pub fn knows(&self, pair: [u32; 2]) -> bool {
+        self.start(pair) != UNKNOWN
     }
 
     /// Whether a known pair can change a count.

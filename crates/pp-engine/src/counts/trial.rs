@@ -125,6 +125,25 @@ impl CountsTrial {
         }
     }
 
+    /// Like [`go_on`](Self::go_on), but keeps the way of stepping that was last chosen. A choice
+    /// right after another has seen no exchange, and so is a poor one.
+    pub(super) fn resume(&mut self, limit: u128, until: Option<Until>) {
+        if matches!(self.status, Status::Ended | Status::Failed) {
+            return;
+        }
+        (self.experiment.limit, self.experiment.until) = (limit, until);
+        self.start_watching();
+        // A trial is cut only once a choice has found that it is not silent.
+        let may_be_silent = std::mem::replace(&mut self.status, Status::Running) != Status::Cut;
+        if self.watch.as_ref().is_some_and(Watch::holds) {
+            self.status = Status::Reached;
+        } else if self.steps_left == 0 || (self.done == limit && may_be_silent) {
+            self.choose();
+        } else if self.done == limit {
+            self.status = Status::Cut;
+        }
+    }
+
     fn set_off(&mut self) {
         self.start_watching();
         if self.watch.as_ref().is_some_and(Watch::holds) {
