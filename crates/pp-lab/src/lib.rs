@@ -98,6 +98,8 @@ pub mod files;
 #[doc(hidden)]
 pub mod human;
 #[doc(hidden)]
+pub mod live;
+#[doc(hidden)]
 pub mod machine;
 #[doc(hidden)]
 pub mod names;

@@ -1,7 +1,10 @@
 //! The protocols and the strategies that a request may name.
 
+use std::collections::BTreeMap;
+
 use pp_adversary::Attack;
 use pp_core::constants::Profile;
+use pp_core::rules::RuleSet;
 
 use crate::failure::{Result, refuse};
 use crate::names::NONE;
@@ -17,12 +20,13 @@ use crate::text::{choose, choose_with_aliases, shortened};
 pub struct Registry {
     protocols: Vec<ProtocolEntry>,
     strategies: Vec<StrategyEntry>,
+    rules: BTreeMap<String, RuleSet>,
 }
 
 impl Default for Registry {
     fn default() -> Self {
         let strategies = Attack::ALL.iter().map(|attack| (*attack).into()).collect();
-        Self { protocols: protocols::built_in(), strategies }
+        Self { protocols: protocols::built_in(), strategies, rules: BTreeMap::new() }
     }
 }
 
@@ -48,6 +52,18 @@ impl Registry {
         check_name("strategy", entry.name, self.strategy_names().into_iter().chain([STUBBORN]))?;
         self.strategies.push(entry);
         Ok(())
+    }
+
+    /// Lets a request's `rules` name these rules, in place of any file of that name.
+    #[doc(hidden)]
+    pub fn add_rules(&mut self, name: &str, rules: RuleSet) {
+        self.rules.insert(name.into(), rules);
+    }
+
+    pub(crate) fn rules(&self, name: &str, files: &mut RulesFiles) -> Result<RuleSet> {
+        // Among those that have been read, so that a sweep stores their text too.
+        files.read.extend(self.rules.get(name).map(|rules| (name.into(), rules.clone())));
+        files.get(name)
     }
 
     /// What a request's `protocol` may be.

@@ -1,6 +1,7 @@
 //! The cores and the memory that a command may use, and the hardware that it ran on.
 
 mod cgroup;
+mod room;
 
 use std::fmt;
 use std::path::Path;
@@ -11,6 +12,7 @@ use sysinfo::{CpuRefreshKind, System};
 use crate::expression;
 use crate::failure::{Result, refuse};
 use crate::human;
+pub use room::room;
 
 const MOST_THREADS: u64 = 1024;
 

@@ -49,7 +49,8 @@ impl Scenario {
             choose("profile", request.profile.as_deref().unwrap_or("practical"), &PROFILES)?;
         let ((model, population), changes_the_clock) = match &request.rules {
             Some(name) => {
-                (protocols::with_rules(request, name, files.get(name)?)?, !request.set.is_empty())
+                let rules = registry.rules(name, files)?;
+                (protocols::with_rules(request, name, rules)?, !request.set.is_empty())
             }
             None if request.init.is_some() || request.faulty_state.is_some() => {
                 refuse!(
