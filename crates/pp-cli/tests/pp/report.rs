@@ -1,6 +1,8 @@
 //! `pp report` and `pp export`.
 
-use crate::support::place;
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::support::{Place, place};
 
 #[test]
 fn a_report_shows_every_trial_and_writes_each_figure() {
@@ -125,4 +127,90 @@ fn csv_has_the_fields_of_every_protocol() {
             );
         }
     }
+}
+
+/// The rows of a figure's CSV, by the names of its columns.
+fn rows(place: &Place, figure: &str) -> Vec<BTreeMap<String, String>> {
+    let text = place.read(&format!("page-figures/{figure}.csv"));
+    csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+#[test]
+fn a_sweep_over_constants_gets_figures_whose_rows_name_their_settings() {
+    let place = place();
+    let spec = "seed = 1\nn = 1e6\nd = 2e4\nengine = 'phases'\ntrials = 3
+        set = { gamma = [2, 4, 8], phase_rule = ['repaired', 'literal'] }";
+    place.write("spec.toml", spec).ok("sweep spec.toml --out out");
+    place.ok("report out --out page.html");
+    let (records, times) = (place.records("export out"), rows(&place, "time-set-1"));
+    assert_eq!(times.len(), 6);
+    for row in times {
+        let named = ["x_label", "gamma", "protocol", "n", "d", "engine"].map(|it| row[it].as_str());
+        assert_eq!(
+            named,
+            ["gamma", row["x"].trim_end_matches(".0"), "acpd", "1000000", "20000", "phases"]
+        );
+        let is_own = |record: &&serde_json::Value| {
+            record["gamma"].as_u64() == row["gamma"].parse().ok()
+                && record["phase_rule"] == *row["phase_rule"]
+        };
+        let mut own = Vec::from_iter(
+            records.iter().filter(is_own).map(|it| it["parallel_time"].as_f64().unwrap()),
+        );
+        own.sort_by(f64::total_cmp);
+        assert_eq!(row["y"].parse(), Ok(own[1]));
+    }
+    assert!(rows(&place, "success-set-2").iter().all(|row| row["x_label"] == "phase_rule"));
+}
+
+#[test]
+fn a_crowd_of_curves_is_parted_into_panels() {
+    let place = place();
+    let spec = "seed = 1\nprotocol = 'scfd'\nengine = 'phases'\nn = [1e6, 1e9]\nf = [10, 20, 30]\nd = [10, 1e4]";
+    place.write("spec.toml", spec).ok("sweep spec.toml --out out");
+    place.ok("report out --out page.html");
+    let rows = rows(&place, "success-d-1");
+    let count = |name: &str| BTreeSet::from_iter(rows.iter().map(|row| &row[name])).len();
+    assert_eq!([rows.len(), count("panel"), count("series")], [12, 2, 3]);
+}
+
+#[test]
+fn figures_come_in_the_formats_asked_for_and_the_users_own_are_kept() {
+    let place = place();
+    place.write("sizes.toml", "n = [20, 40]").ok("sweep sizes.toml --out sizes");
+    place.ok("report sizes --out page.html --figures pdf,png");
+    let opening = |name: &str| std::fs::read(place.path(name)).unwrap()[..4].to_vec();
+    assert_eq!(
+        ["page-figures/time-1.pdf", "page-figures/time-1.png"].map(opening),
+        [b"%PDF", b"\x89PNG"]
+    );
+    assert!(!place.path("page-figures/time-1.svg").exists());
+
+    place.write("page-figures/time-1.pdf", "%PDF of the user's");
+    place.ok("report sizes --out page.html --no-titles");
+    assert!(
+        place.path("page-figures/time-1.pdf").exists()
+            && !place.path("page-figures/time-1.png").exists()
+    );
+    let title = "Parallel time against n";
+    assert!(!place.read("page-figures/time-1.svg").contains(title));
+    assert!(place.read("page.html").contains(&format!("<figcaption>{title}")));
+}
+
+#[test]
+fn a_plot_takes_its_format_from_its_name_and_marks_the_phases() {
+    let place = place();
+    let run = "run --protocol scfd -n 30 -d 2 --seed 1 --plot";
+    for (name, opening) in [("t.PDF", &b"%PDF"[..]), ("t.png", b"\x89PNG"), ("t.svg", b"<svg")] {
+        place.write(name, "an earlier plot").ok(&format!("{run} {name}"));
+        assert!(std::fs::read(place.path(name)).unwrap().starts_with(opening));
+    }
+    let plot = place.read("t.svg");
+    assert!(
+        ["cancellation", "resolution", "duplication", "n = 30"].iter().all(|it| plot.contains(it))
+    );
+    place.ok("run --protocol three-state -n 30 --plot t.svg --no-titles");
+    assert!(["cancellation", "n = 30"].iter().all(|it| !place.read("t.svg").contains(it)));
+    assert!(place.exits(2, &format!("{run} t.jpg")).1.contains("SVG, PDF or PNG"));
+    assert!(place.exits(2, "run -n 30 --no-titles").1.contains("--plot"));
 }
