@@ -7,9 +7,21 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-# Okabe and Ito's colours, for pp and for its peers.
-OURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
-THEIRS = [("#555555", "s"), ("#555555", "^"), ("#999999", "v"), ("#999999", "D")]
+# Okabe and Ito's colours for pp, and greys for its peers. Marker and dash alone tell them apart.
+OURS = [
+    ("#0072b2", "o", []),
+    ("#d55e00", "s", [4, 1.5]),
+    ("#009e73", "^", [5, 1.5, 1, 1.5]),
+    ("#cc79a7", "D", [2, 1.5]),
+    ("#e69f00", "v", [8, 2]),
+    ("#56b4e9", "P", [4, 1, 1, 1, 1, 1]),
+]
+THEIRS = [
+    ("#555555", "s", [3, 3]),
+    ("#555555", "^", [7, 1.5, 2.5, 1.5]),
+    ("#999999", "v", [1, 1, 1, 4]),
+    ("#999999", "D", [6, 5]),
+]
 
 
 def table() -> list[list[str]]:
@@ -30,14 +42,16 @@ def main() -> None:
         rates = [float(cell.split()[0].replace(",", "")) for _, cell in filled]
         if label == "the floor":
             axes.loglog(sizes, rates, ":", color="black", label=label)
-        elif label.startswith("pp "):
-            axes.loglog(sizes, rates, "-o", color=next(ours), markersize=4, label=label)
         else:
-            colour, marker = next(theirs)
-            axes.loglog(sizes, rates, "--", marker=marker, color=colour, mfc="none", label=label)
+            is_ours = label.startswith("pp ")
+            colour, marker, dashes = next(ours if is_ours else theirs)
+            fill = colour if is_ours else "white"
+            axes.loglog(
+                sizes, rates, marker=marker, dashes=dashes, color=colour, mfc=fill, label=label
+            )
     axes.set(xlabel="nodes, n", ylabel="million exchanges a second")
     axes.grid(color="#e4e4e4")
-    figure.legend(loc="outside right upper", frameon=False, fontsize=9)
+    figure.legend(loc="outside right upper", frameon=False, fontsize=9, handlelength=4.5)
     figure.savefig(DOCS / "figures/throughput.svg", metadata={"Date": None, "Creator": None})
 
 
