@@ -164,6 +164,19 @@ fn a_sweep_over_constants_gets_figures_whose_rows_name_their_settings() {
 }
 
 #[test]
+fn a_constant_that_records_leave_out_at_its_default_gets_its_figure() {
+    let place = place();
+    let spec = "seed = 1\nprotocol = 'combined'\nn = 1e6\nd = 2e4\nengine = 'phases'
+        grid = [{ set = { z0 = 'literal', c_z0 = [1, 2] } }, { set = { resolve_first = [true, false] } }]";
+    place.write("spec.toml", spec).ok("sweep spec.toml --out out");
+    place.ok("report out --out page.html");
+    for (figure, key) in [("time-set-1", "c_z0"), ("time-set-2", "resolve_first")] {
+        let rows = rows(&place, figure);
+        assert!(rows.len() == 2 && rows[0]["x_label"] == key, "{rows:?}");
+    }
+}
+
+#[test]
 fn a_crowd_of_curves_is_parted_into_panels() {
     let place = place();
     let spec = "seed = 1\nprotocol = 'scfd'\nengine = 'phases'\nn = [1e6, 1e9]\nf = [10, 20, 30]\nd = [10, 1e4]";

@@ -19,7 +19,7 @@ struct Constant<'a> {
     key: &'a str,
     samples: Vec<&'a Sample>,
     /// Its values in order of appearance, unless they are all numbers.
-    words: Option<Vec<&'a Value>>,
+    words: Option<Vec<Value>>,
 }
 
 /// The figures of each kind.
@@ -52,16 +52,22 @@ pub fn figures(samples: &[Sample]) -> [(&'static str, Vec<Figure>); 3] {
 }
 
 /// What the constant came to, so that a setting which leaves it at its default is on the curve too.
-fn value<'a>(sample: &'a Sample, key: &str) -> Option<&'a Value> {
+fn value(sample: &Sample, key: &str) -> Option<Value> {
     let own = recorded(sample).find(|(own, _)| plain_key(own) == key).map(|(_, value)| value);
-    own.or_else(|| sample.setting().details.get(key))
+    own.or_else(|| sample.setting().details.get(key)).cloned().or_else(|| {
+        // Records leave some constants out at their defaults.
+        let (_, change) = changes(sample).find(|(own, _)| own == key)?;
+        let typed = change.split_once('=')?.1.trim().to_lowercase();
+        let (number, truth) = (typed.parse::<f64>().map(Value::from), typed.parse::<bool>());
+        Some(number.or(truth.map(Value::from)).unwrap_or(typed.into()))
+    })
 }
 
 impl<'a> Constant<'a> {
     fn new(key: &'a str, samples: &'a [Sample]) -> Self {
         let samples: Vec<_> = samples.iter().filter(|it| value(it, key).is_some()).collect();
         let values = || samples.iter().filter_map(|it| value(it, key));
-        let words = (!values().all(Value::is_number)).then(|| {
+        let words = (!values().all(|it| it.is_number())).then(|| {
             let mut words = Vec::new();
             values().for_each(|it| words.extend((!words.contains(&it)).then_some(it)));
             words
@@ -70,7 +76,7 @@ impl<'a> Constant<'a> {
     }
 
     fn x(&self, sample: &Sample) -> f64 {
-        let place = |value: &Value| match &self.words {
+        let place = |value: Value| match &self.words {
             Some(words) => words.iter().position(|word| *word == value).map(|it| it as f64),
             None => value.as_f64(),
         };
@@ -78,7 +84,7 @@ impl<'a> Constant<'a> {
     }
 
     fn axis(&self) -> Axis {
-        let name = |word: &&Value| {
+        let name = |word: &Value| {
             let word = word.as_str().map_or_else(|| word.to_string(), printable);
             word.chars().take(LONGEST_NAME).collect()
         };
