@@ -27,6 +27,7 @@
 
 #[doc(hidden)]
 pub mod bench;
+pub mod solve;
 
 mod array;
 mod counts;

@@ -7,6 +7,7 @@ mod epoch;
 mod lazy;
 mod moment;
 mod outcomes;
+mod reactions;
 mod replay;
 mod roster;
 mod saved;
@@ -24,6 +25,7 @@ use pp_core::adversary::{Conduct, Forgeable, Slot, Tactic};
 use pp_core::{Ending, Opinion, Protocol, TrialKey};
 
 pub use lazy::{LazyRules, RuleError};
+pub(crate) use reactions::{Reactions, Terms, left_over};
 pub use timed::{Pace, TimedTrial};
 pub use trial::CountsTrial;
 

@@ -43,7 +43,7 @@ pub(super) struct Change {
     /// How many changes the pair has.
     siblings: u32,
     /// Its chance.
-    weight: f64,
+    pub weight: f64,
     /// Its chance, given that none of the pair's earlier changes took place.
     pub chance: f64,
     /// The same, given also that some change takes place.
