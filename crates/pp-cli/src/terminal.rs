@@ -59,6 +59,26 @@ impl Terminal {
         self.bar.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// `place` says where the work stands, if its share is unknown.
+    fn show(&self, progress: &Progress, noun: &str, place: impl Fn() -> String) {
+        let Progress { finished, trials, share, seconds, .. } = *progress;
+        if !self.shows_bar || seconds < QUIET_SECONDS {
+            return;
+        }
+        let mut bar = self.bar();
+        let bar = bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
+            ProgressBar::new(WHOLE)
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        });
+        let done = format!("{} of {}", human::count(finished), human::several(trials, noun));
+        bar.set_position((WHOLE as f64 * share.unwrap_or(finished as f64 / trials as f64)) as u64);
+        bar.set_message(match share.map(|share| seconds * (1.0 - share) / share) {
+            Some(left) => format!("{done}, {} left", human::estimate(left.max(1.5))),
+            None => format!("{done}, {}time left unknown", place()),
+        });
+    }
+
     /// Runs `print`, which writes to standard output, with the bar out of its way.
     pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
         match self.bar().as_ref().filter(|_| self.shares_screen) {
@@ -82,25 +102,13 @@ impl Observer for Terminal {
     }
 
     fn progress(&self, progress: &Progress) {
-        let Progress { finished, trials, share, seconds, .. } = *progress;
-        if !self.shows_bar || seconds < QUIET_SECONDS {
-            return;
-        }
-        let mut bar = self.bar();
-        let bar = bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
-            ProgressBar::new(WHOLE)
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        self.show(progress, "trial", || {
+            format!("at parallel time {}, ", human::number(progress.parallel_time))
         });
-        let done = format!("{} of {}", human::count(finished), human::several(trials, "trial"));
-        bar.set_position((WHOLE as f64 * share.unwrap_or(finished as f64 / trials as f64)) as u64);
-        bar.set_message(match share.map(|share| seconds * (1.0 - share) / share) {
-            Some(left) => format!("{done}, {} left", human::estimate(left.max(1.5))),
-            None => format!(
-                "{done}, at parallel time {}, time left unknown",
-                human::number(progress.parallel_time)
-            ),
-        });
+    }
+
+    fn solving(&self, progress: &Progress) {
+        self.show(progress, "setting", String::new);
     }
 
     fn trials_end(&self) {

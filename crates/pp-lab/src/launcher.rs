@@ -2,6 +2,7 @@
 
 use pp_core::lull::Leapable;
 use pp_core::{Protocol, TrialKey};
+use pp_engine::solve::Optimal;
 use pp_engine::{Counts, Experiment, Leaps, Phases, Simulation};
 
 use crate::failure::Result;
@@ -56,6 +57,12 @@ impl Launcher for Counts {
 }
 
 impl Launcher for Phases {
+    fn launch(&self, _: Threads, key: TrialKey) -> Result<Box<dyn Simulation>> {
+        Ok(Box::new(self.start(key)))
+    }
+}
+
+impl Launcher for Optimal {
     fn launch(&self, _: Threads, key: TrialKey) -> Result<Box<dyn Simulation>> {
         Ok(Box::new(self.start(key)))
     }

@@ -40,9 +40,14 @@ impl Plan {
 
     /// A rules file's start, as far as it decides which rules can fire: no rule takes three nodes.
     pub(crate) fn start(&self) -> Start {
-        let Some(RulesStart { honest, faulty, .. }) = self.scenario.model.rules.as_deref() else {
+        let Some(RulesStart { rules, honest, faulty }) = self.scenario.model.rules.as_deref()
+        else {
             return Start::new();
         };
+        if self.scenario.is_optimal() {
+            // Any state may be shown.
+            return (0..rules.names().len() as u16).map(|state| (state, 2)).collect();
+        }
         let groups =
             honest.iter().copied().chain(faulty.map(|state| (state, self.scenario.population.f)));
         groups.map(|(state, nodes)| (state, nodes.min(2))).collect()

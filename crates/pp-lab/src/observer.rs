@@ -23,6 +23,12 @@ pub trait Observer: Send + Sync {
     /// Called on the thread that asked for the trials: after each, and ten times a second.
     fn progress(&self, _progress: &Progress) {}
 
+    /// Called in place of [`progress`](Self::progress) while settings are solved. It counts those
+    /// as `trials`, and the calls before and after it are the same as for trials.
+    fn solving(&self, progress: &Progress) {
+        self.progress(progress);
+    }
+
     /// The trials are over, whether they finished, failed or were cancelled.
     fn trials_end(&self) {}
 }
@@ -56,6 +62,10 @@ impl Cancel {
     /// Asks for the stop.
     pub fn cancel(&self) {
         self.0.store(true, SeqCst);
+    }
+
+    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0)
     }
 
     /// Fails once the stop has been asked for.

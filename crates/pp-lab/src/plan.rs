@@ -6,11 +6,13 @@ use crate::engines::{self, Budget, Cost, Engine, auto};
 use crate::failure::{Failure, Result, refuse};
 use crate::launcher::{Launcher, Threads};
 use crate::machine::Machine;
+use crate::observer::Cancel;
+use crate::problem::Problem;
 use crate::protocols::RulesFiles;
 use crate::registry::Registry;
 use crate::request::Request;
 use crate::scenario::Scenario;
-use crate::setting::Setting;
+use crate::setting::{CRITERION, Setting};
 use crate::text::{choose, listed};
 
 /// A setting that has a meaning and an engine. [`check_feasible`](Self::check_feasible) says if it
@@ -56,7 +58,12 @@ impl Plan {
         let mut scenario = Scenario::new(registry, request, seed, files)?;
         let asked =
             choose("engine", request.engine.as_deref().unwrap_or("auto"), &Engine::choices())?;
-        if asked.is_none_or(|engine| engine == Engine::Counts) {
+        if let Some(other) = asked.filter(|it| *it != Engine::Counts && scenario.is_optimal()) {
+            refuse!(
+                "`optimal` chooses by the counts, and so runs on `counts` and not on `{}`; leave out --engine",
+                other.name()
+            );
+        } else if asked.is_none_or(|engine| engine == Engine::Counts) {
             // If `counts` was asked for and cannot run, its cost says why.
             scenario.kept_counts = engines::counts_experiment(&scenario).ok();
         }
@@ -82,6 +89,21 @@ impl Plan {
         Ok(Self { scenario, engine, is_auto: asked.is_none(), cost, doubt, never_ends })
     }
 
+    /// For a setting that is solved and never run. Its cost is left for the caller to find.
+    pub(crate) fn to_solve(
+        registry: &Registry,
+        request: &Request,
+        seed: u64,
+        files: &mut RulesFiles,
+    ) -> Result<Self> {
+        let mut scenario = Scenario::new(registry, request, seed, files)?;
+        scenario.model.check_solvable()?;
+        choose("engine", request.engine.as_deref().unwrap_or("auto"), &Engine::choices())?;
+        scenario.setting.details.insert(CRITERION.into(), scenario.criterion.name().into());
+        let (engine, cost) = (Engine::Counts, Cost::default());
+        Ok(Self { scenario, engine, is_auto: true, cost, doubt: None, never_ends: false })
+    }
+
     /// What its records say of it.
     pub fn setting(&self) -> &Setting {
         &self.scenario.setting
@@ -102,7 +124,9 @@ impl Plan {
         let (cost, memory) = (self.cost, machine.memory);
         let advice = &|| auto::advice(self.engine, &self.scenario, cost.bytes < memory / 2.0);
         self.engine.entry().check(&self.scenario, &Budget { cost, memory, advice })?;
-        if self.never_ends && self.scenario.limit == u128::MAX {
+        if self.scenario.is_optimal() {
+            Problem::new(&self.scenario, machine, &Cancel::default())?.expected_seconds()?;
+        } else if self.never_ends && self.scenario.limit == u128::MAX {
             refuse!(
                 "some rule can always fire, so a trial would never end; give --max-time or --until"
             );
@@ -121,6 +145,20 @@ impl Plan {
 
     pub(crate) fn launcher(&self) -> Result<Box<dyn Launcher>> {
         self.engine.entry().launcher(&self.scenario)
+    }
+
+    /// The same for any plan. That of `optimal` solves its policy first, which may take long.
+    pub(crate) fn launcher_in(
+        &self,
+        machine: &Machine,
+        cancel: &Cancel,
+    ) -> Result<Box<dyn Launcher>> {
+        if self.scenario.is_optimal()
+            && let Some(optimal) = Problem::new(&self.scenario, machine, cancel)?.optimal()?
+        {
+            return Ok(Box::new(optimal));
+        }
+        self.launcher()
     }
 
     /// The engine as the request names it.

@@ -1,115 +1,14 @@
 //! What came of a trial.
 
-use pp_core::Opinion;
 use pp_engine::{Census, Simulation, Status};
 use serde::{Deserialize, Serialize};
 
 use crate::canonical::hexadecimal;
 use crate::engines::Engine;
+pub use crate::outcome::{Outcome, Plurality};
 use crate::output::{Fields, fields};
 use crate::plan::Plan;
 use crate::setting::Setting;
-
-/// Which output more honest nodes have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Plurality {
-    /// More have A.
-    A,
-    /// More have B.
-    B,
-    /// As many have each.
-    #[serde(rename = "tie")]
-    Tie,
-}
-
-impl Plurality {
-    pub(crate) fn of(decided_a: u64, decided_b: u64) -> Self {
-        match decided_a.cmp(&decided_b) {
-            std::cmp::Ordering::Greater => Self::A,
-            std::cmp::Ordering::Less => Self::B,
-            std::cmp::Ordering::Equal => Self::Tie,
-        }
-    }
-
-    pub(crate) fn is_right_in(self, setting: &Setting) -> bool {
-        matches!(
-            (self, setting.right_output()),
-            (Self::A, Some(Opinion::A)) | (Self::B, Some(Opinion::B))
-        )
-    }
-}
-
-/// How a trial ended.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Hash,
-    PartialOrd,
-    Ord,
-    Serialize,
-    Deserialize,
-    strum::IntoStaticStr,
-)]
-#[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Every honest node has the right output.
-    Correct,
-    /// Every honest node has the other output.
-    Wrong,
-    /// Neither output was right, and all honest nodes agree.
-    TieBroken,
-    /// Honest nodes have both outputs.
-    Split,
-    /// Some honest node has no output.
-    Undecided,
-    /// A protocol without outputs can no longer change.
-    Silent,
-    /// The setting's condition came to hold.
-    Reached,
-    /// A limit cut it.
-    Unfinished,
-}
-
-impl Outcome {
-    /// Its name in a record.
-    pub fn name(self) -> &'static str {
-        self.into()
-    }
-
-    /// Whether the protocol did what it is for.
-    pub fn is_success(self) -> bool {
-        matches!(self, Self::Correct | Self::TieBroken | Self::Silent | Self::Reached)
-    }
-
-    fn judge(plan: &Plan, status: Status, census: &Census) -> Self {
-        let has_majority = plan.setting().d.is_some();
-        let decided = [census.decided_a, census.decided_b];
-        let for_right = decided[plan.scenario.population.right_output() as usize];
-        match status {
-            Status::Reached => return Self::Reached,
-            Status::Ended if !has_majority => return Self::Silent,
-            Status::Ended => {}
-            Status::Cut if has_majority && plan.setting().is_judged_at_limit() => {}
-            _ => return Self::Unfinished,
-        }
-        if decided.iter().all(|nodes| *nodes > 0) {
-            Self::Split
-        } else if census.undecided > 0 || decided == [0, 0] {
-            Self::Undecided
-        } else if !plan.setting().has_right_output() {
-            Self::TieBroken
-        } else if for_right > 0 {
-            Self::Correct
-        } else {
-            Self::Wrong
-        }
-    }
-}
 
 /// What came of one trial.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -190,7 +89,7 @@ impl TrialResult {
             engine,
             threads: 1,
             exact: engine.is_exact(),
-            outcome: Outcome::judge(plan, status, &census),
+            outcome: Outcome::judge(plan.setting(), status, &census),
             decided_a: census.decided_a,
             decided_b: census.decided_b,
             undecided: census.undecided,

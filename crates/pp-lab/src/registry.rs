@@ -9,7 +9,7 @@ use pp_core::rules::RuleSet;
 use crate::failure::{Result, refuse};
 use crate::names::NONE;
 use crate::protocols::{self, Model, ProtocolEntry, RULES, RulesFiles, STUBBORN};
-use crate::strategies::StrategyEntry;
+use crate::strategies::{OPTIMAL, StrategyEntry};
 use crate::tactic_file;
 use crate::text::{choose, choose_with_aliases, shortened};
 
@@ -25,7 +25,8 @@ pub struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        let strategies = Attack::ALL.iter().map(|attack| (*attack).into()).collect();
+        let strategies = Attack::ALL.iter().map(|attack| (*attack).into());
+        let strategies = strategies.chain([StrategyEntry::optimal()]).collect();
         Self { protocols: protocols::built_in(), strategies, rules: BTreeMap::new() }
     }
 }
@@ -49,6 +50,9 @@ impl Registry {
     /// Refuses a name that is taken, in any spelling that a request may use.
     pub fn add_strategy(&mut self, entry: impl Into<StrategyEntry>) -> Result<()> {
         let entry = entry.into();
+        // A program may have used this name before it was built in, and keeps it.
+        self.strategies
+            .retain(|it| !it.is_optimal() || choose("", entry.name, &[(OPTIMAL, ())]).is_err());
         check_name("strategy", entry.name, self.strategy_names().into_iter().chain([STUBBORN]))?;
         self.strategies.push(entry);
         Ok(())
@@ -103,6 +107,12 @@ impl Registry {
             }
             Err(cause) => Err(cause),
         }
+    }
+
+    /// Whether a request's strategy is the built-in `optimal`.
+    pub(crate) fn is_optimal(&self, word: Option<&str>) -> bool {
+        let names = Vec::from_iter(self.strategies.iter().map(|it| (it.name, it.is_optimal())));
+        word.is_some_and(|word| choose("strategy", word, &names).unwrap_or(false))
     }
 
     /// The protocols that pass a test at an ordinary size, for a refusal to suggest.

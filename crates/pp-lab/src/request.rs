@@ -39,6 +39,8 @@ pub struct Request {
     pub init: Option<String>,
     /// The rules' state that faulty nodes show.
     pub faulty_state: Option<String>,
+    /// `all` or `plurality`: what a solution counts as a success, and what `optimal` works against.
+    pub criterion: Option<String>,
 }
 
 /// Where a request keeps one flag's text.
@@ -60,7 +62,7 @@ impl Request {
     }
 
     /// Every flag but `--set`, by its name in a spec.
-    pub(crate) const FIELDS: [(&str, Field); 15] = [
+    pub(crate) const FIELDS: [(&str, Field); 16] = [
         ("protocol", |request| &mut request.protocol),
         ("n", |request| &mut request.n),
         ("d", |request| &mut request.d),
@@ -76,6 +78,7 @@ impl Request {
         ("rules", |request| &mut request.rules),
         ("init", |request| &mut request.init),
         ("faulty-state", |request| &mut request.faulty_state),
+        ("criterion", |request| &mut request.criterion),
     ];
 }
 

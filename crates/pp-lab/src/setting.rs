@@ -16,6 +16,8 @@ pub const SCHEMA: u32 = 1;
 pub const UNTIL: &str = "until";
 /// The detail that has the output that a predicate calls for.
 pub const RIGHT_OUTPUT: &str = "right_output";
+/// The detail that says what counts as a success, where that bears on the results.
+pub const CRITERION: &str = "criterion";
 /// The detail that identifies a tactic file.
 pub const TACTIC_DIGEST: &str = "tactic_digest";
 

@@ -13,6 +13,8 @@ use crate::output::Fields;
 use crate::setting::TACTIC_DIGEST;
 use crate::tactic_file::TacticFile;
 
+pub const OPTIMAL: &str = "optimal";
+
 /// A strategy under a name. An [`Attack`], such as a tactic of your own, converts into one.
 #[derive(Clone)]
 pub struct StrategyEntry {
@@ -29,6 +31,8 @@ enum Play {
     General(Attack),
     /// The same, from a table.
     File(TacticFile),
+    /// The worst that faulty nodes can show, which the solver finds.
+    Optimal,
     /// Against one type of protocol `P`.
     Typed {
         /// A `MakeAdversary<P>`.
@@ -48,6 +52,19 @@ impl From<Attack> for StrategyEntry {
 }
 
 impl StrategyEntry {
+    pub(crate) fn optimal() -> Self {
+        Self {
+            name: OPTIMAL,
+            needs: Power::FullStatic,
+            details: Fields::new(),
+            play: Play::Optimal,
+        }
+    }
+
+    pub(crate) fn is_optimal(&self) -> bool {
+        matches!(self.play, Play::Optimal)
+    }
+
     pub(crate) fn from_file(file: TacticFile) -> Self {
         let details = Fields::from_iter([(TACTIC_DIGEST.into(), file.digest.clone().into())]);
         Self { name: file.seeded_as, needs: Power::WeakStatic, details, play: Play::File(file) }
@@ -92,7 +109,7 @@ impl StrategyEntry {
 
     /// Whether it is for any protocol whose states can be forged.
     pub(crate) fn is_general(&self) -> bool {
-        !matches!(self.play, Play::Typed { .. })
+        matches!(self.play, Play::General(_) | Play::File(_))
     }
 
     /// Refuses a target against which it has no meaning.
@@ -113,7 +130,7 @@ impl StrategyEntry {
         match &self.play {
             Play::General(attack) => attack.adversary(target, majority, f).map_err(Failure::input),
             Play::File(file) => Ok(Adversary::new(Scripted(file.table.tactic(majority)), f)),
-            Play::Typed { .. } => Err(self.for_another_protocol()),
+            Play::Optimal | Play::Typed { .. } => Err(self.for_another_protocol()),
         }
     }
 
@@ -136,7 +153,7 @@ impl StrategyEntry {
         match &self.play {
             Play::General(attack) => attack.tactic(majority),
             Play::File(file) => Some(file.table.tactic(majority)),
-            Play::Typed { .. } => None,
+            Play::Optimal | Play::Typed { .. } => None,
         }
     }
 
@@ -144,6 +161,7 @@ impl StrategyEntry {
         match &self.play {
             Play::General(attack) => attack.conduct(),
             Play::File(file) => file.table.tactic(majority).conduct(),
+            Play::Optimal => Conduct::Forged,
             Play::Typed { conduct, .. } => conduct(target, majority),
         }
     }

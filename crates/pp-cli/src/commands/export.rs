@@ -38,6 +38,9 @@ impl Export {
                 human::several(results.missing(), "trial")
             ));
         }
+        if results.unsolved > 0 {
+            note(format!("{} still to be solved", human::several(results.unsolved, "setting")));
+        }
         let out = BufWriter::new(io::stdout().lock());
         let mut rows = match self.format {
             Format::Jsonl => Rows::Jsonl(out),
@@ -50,6 +53,7 @@ impl Export {
                 .iter()
                 .try_for_each(|result| rows.write(&[&setting, &fields(result)]))?;
         }
+        results.solutions.iter().try_for_each(|solution| rows.write(&[&solution.record()]))?;
         Ok(rows.flush()?)
     }
 }

@@ -1,6 +1,7 @@
 //! The command line: one module a command.
 
 mod bench;
+mod criterion;
 mod export;
 mod figures;
 mod machine;
@@ -11,6 +12,7 @@ mod reproduce;
 mod request;
 mod run;
 mod setting;
+mod solve;
 mod sweep;
 mod threshold;
 
@@ -47,6 +49,7 @@ pub enum Command {
     Export(export::Export),
     Report(report::Report),
     Threshold(threshold::Threshold),
+    Solve(solve::Solve),
     Reproduce(reproduce::Reproduce),
     Bench(bench::Bench),
     Completions(manual::Completions),
@@ -71,6 +74,7 @@ impl Command {
             Self::Export(command) => command.execute(terminal),
             Self::Report(command) => command.execute(terminal),
             Self::Threshold(command) => command.execute(terminal),
+            Self::Solve(command) => command.execute(terminal),
             Self::Reproduce(command) => command.execute(terminal),
             Self::Bench(command) => command.execute(terminal),
             Self::Completions(command) => command.execute(Self::command()),

@@ -12,6 +12,7 @@ use pp_lab::trace::Trace;
 use pp_lab::{Failure, MOST_TRIALS, Machine, Plan, Result, files, human};
 use pp_report::{FigureFormat, Summary, Titles};
 
+use super::criterion::CriterionArgs;
 use super::figures::TitleArgs;
 use super::setting::SettingArgs;
 use crate::terminal::{Terminal, note};
@@ -52,6 +53,8 @@ pub struct Run {
     #[arg(long, value_name = "PARALLEL_TIME", allow_hyphen_values = true)]
     trace_every: Option<String>,
     #[command(flatten)]
+    criterion: CriterionArgs,
+    #[command(flatten)]
     common: SettingArgs,
 }
 
@@ -59,7 +62,11 @@ impl Run {
     pub fn execute(&self, terminal: &Terminal) -> Result<()> {
         let trials = whole("--trials", &self.trials, 1..=MOST_TRIALS)?;
         let first = whole("--first-trial", &self.first_trial, 0..=pp_engine::MAX_NODES)?;
-        let (plan, lab) = self.common.plan(terminal)?;
+        let request = self.criterion.added_to(self.common.request.request());
+        let (plan, lab) = self.common.plan_of(&request, terminal)?;
+        if request.criterion.is_some() && plan.setting().strategy != "optimal" {
+            note("--criterion changes the trials only under --strategy optimal");
+        }
         plan.check_feasible(&lab.machine)?;
         let trace = self.prepare_trace(&plan, first, &lab.machine)?;
         plan.notes().iter().for_each(note);

@@ -1,6 +1,6 @@
-//! The flags that `run`, `params` and `threshold` share.
+//! The flags that the commands about one setting share.
 
-use pp_lab::{Lab, Plan, Result, draw_seed, expression};
+use pp_lab::{Lab, Plan, Request, Result, draw_seed, expression};
 
 use super::machine::MachineArgs;
 use super::request::RequestArgs;
@@ -27,9 +27,14 @@ impl SettingArgs {
     }
 
     pub fn plan(&self, terminal: &Terminal) -> Result<(Plan, Lab)> {
+        self.plan_of(&self.request.request(), terminal)
+    }
+
+    /// For a command that adds flags of its own to the request.
+    pub fn plan_of(&self, request: &Request, terminal: &Terminal) -> Result<(Plan, Lab)> {
         let seed = self.given_seed()?.unwrap_or_else(draw_seed);
         let lab = self.machine.lab(terminal)?;
-        Ok((lab.plan(&self.request.request(), seed)?, lab))
+        Ok((lab.plan(request, seed)?, lab))
     }
 
     pub fn tell_drawn_seed(&self, seed: u64) {

@@ -70,16 +70,21 @@ impl Sweep {
             refuse!("the results need a directory; add --out DIR, or --dry-run to see the cost");
         };
         let started = Instant::now();
-        let Swept { ran, timed_out, .. } = sweep.run(out)?;
+        let Swept { ran, timed_out, solved, .. } = sweep.run(out)?;
         if timed_out > 0 {
             note(format!(
                 "{} hit --wall-limit; a higher limit resumes them",
                 human::several(timed_out, "trial")
             ));
         }
+        let (trials, settings) = (human::several(ran, "trial"), human::several(solved, "setting"));
+        let done = match (ran, solved) {
+            (_, 0) => format!("ran {trials}"),
+            (0, _) => format!("solved {settings}"),
+            _ => format!("ran {trials} and solved {settings}"),
+        };
         tell(format!(
-            "ran {} in {}; next: pp report {2}, or pp export {2}",
-            human::several(ran, "trial"),
+            "{done} in {}; next: pp report {1}, or pp export {1}",
             human::duration(started.elapsed().as_secs_f64()),
             out.display()
         ));

@@ -70,6 +70,7 @@ fn the_help() {
         "export",
         "report",
         "threshold",
+        "solve",
         "reproduce",
         "bench",
         "completions",

@@ -15,6 +15,8 @@ mod resume;
 mod rules;
 mod run;
 mod signals;
+mod solve;
+mod solve_sampled;
 mod specs;
 mod stored;
 mod streams;

@@ -42,3 +42,22 @@ fn a_sweep_of_format_2_exports_and_resumes() {
     assert_eq!(place.results("export out"), due);
     assert_eq!(place.results("export fresh"), due, "a seed's results changed in stream 2");
 }
+
+#[test]
+fn a_solved_sweep_of_format_3_exports_and_resumes() {
+    let (place, stored) = (place(), repository().join("crates/pp-cli/tests/stored/format-3"));
+    assert!(place.shell(&format!("cp -R '{}/.' .", stored.display())).status.success());
+    let (_, notes) = place.exits(0, "sweep spec.toml --out out");
+    assert!(
+        notes.contains("nothing is left to solve") && notes.contains("ran 0 trials"),
+        "{notes}"
+    );
+    let due = place.read("records.jsonl");
+    let due: Vec<_> = due.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(place.records("export out"), due);
+
+    // A solution's last digits may change with the order of its sums, and a seed's trials may not.
+    place.ok("sweep spec.toml --out fresh --stream 2");
+    let due = without(&["engine", "threads", "wall_seconds"], due);
+    assert_eq!(place.results("export fresh")[..3], due[..3], "a seed's results changed");
+}

@@ -15,7 +15,7 @@ use crate::launcher::Threads;
 use crate::machine::Machine;
 use crate::plan::{Placement, Plan};
 use crate::request::Request;
-use crate::runner::{self, Job, Runner};
+use crate::runner::{Job, Runner};
 
 /// A turn of `leaps`, whose exchanges differ too much in cost to be counted out.
 const LEAPS_TURN: Duration = Duration::from_millis(300);
@@ -104,9 +104,8 @@ impl Bench {
         let mut watch = Stopwatch::new(case.n as u32, self.lab.cancel.clone())?;
         let method = match case.spread_over {
             Some(threads) => self.starts(&plan, threads, &mut watch).map(|()| Method::Starts),
-            None => {
-                runner::pool(thread_count)?.install(|| self.one_trial(&plan, threads, &mut watch))
-            }
+            None => crate::pool::pool(thread_count)?
+                .install(|| self.one_trial(&plan, threads, &mut watch)),
         }?;
         let [rate, floor] = watch.rates();
         Ok(Measurement {

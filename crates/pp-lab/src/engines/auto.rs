@@ -22,7 +22,12 @@ pub fn choose(scenario: &Scenario) -> Engine {
             || cost.seconds < SERIAL.cost_for(scenario, cost.parallel_time).seconds
             || scenario.population.n > u32::MAX.into()
     };
-    if scenario.stream.may_leap() && leaping_pays && cost_on(Engine::Leaps, scenario).is_some() {
+    if scenario.is_optimal() {
+        Engine::Counts
+    } else if scenario.stream.may_leap()
+        && leaping_pays
+        && cost_on(Engine::Leaps, scenario).is_some()
+    {
         Engine::Leaps
     } else if cost_on(Engine::Counts, scenario).is_some_and(counting_pays) {
         Engine::Counts

@@ -14,6 +14,8 @@ pub fn experiment(scenario: &Scenario) -> Result<pp_engine::Counts> {
         return Ok(kept.clone());
     } else if let Some(why) = Counts.objection(&scenario.model, &String::new) {
         return Err(Failure::Input(why));
+    } else if scenario.is_optimal() {
+        refuse!("`optimal` has no fixed table of transitions; use another strategy");
     }
     let start = scenario.start()?;
     let mut counts = scenario.model.build.counts(&start)?;
@@ -39,8 +41,13 @@ impl Entry for Counts {
     }
 
     fn cost(&self, scenario: &Scenario) -> Result<Cost> {
-        let counts = experiment(scenario)?;
         let (n, parallel_time) = (scenario.population.n as f64, scenario.typical_time());
+        if scenario.is_optimal() {
+            // Its trials go one exchange at a time, once their policy has been solved.
+            let seconds = 1e-9 * (1000.0 + 50.0 * n * parallel_time);
+            return Ok(Cost { parallel_time, seconds, bytes: 0.0, is_guess: true });
+        }
+        let counts = experiment(scenario)?;
         // Once few exchanges change a node they are skipped, which faults may prevent for ever.
         let busy = match scenario.population.f {
             0 => parallel_time.min(2.0 * libm::log(n)),

@@ -7,6 +7,7 @@ use pp_core::adversary::{Adversary, Forgeable, Tactic};
 use pp_core::constants::ConstantsError;
 use pp_core::lull::Leapable;
 use pp_core::{Opinion, Protocol};
+use pp_engine::solve::Game;
 use pp_engine::{Counts, EngineError, Experiment, Leaps, Phases, Simulation};
 
 use super::model::{Build, Facts, Pilot, Start};
@@ -86,7 +87,8 @@ impl<P: Protocol> Design<P> {
         Self { leaps: Some(|experiment| Ok(Box::new(Leaps::new(experiment)?))), ..self }
     }
 
-    /// Lets it run on `counts`, which `auto` then picks. It must have few states and end in silence.
+    /// Lets it run on `counts`, which `auto` then picks, and be solved. It must have few states and
+    /// end in silence.
     pub fn on_counts(mut self) -> Self {
         self.facts.has_few_states = true;
         self
@@ -172,6 +174,18 @@ impl<P: Protocol> Build for Design<P> {
             }
             None => Counts::majority(&protocol, a, b)?,
         })
+    }
+
+    fn game(&self, start: &Start, wrong: Opinion) -> Result<Game> {
+        let (protocol, mut budget) = ((self.make)()?, start.f);
+        // As a tactic does, it corrupts the holders of the majority first.
+        let honest = [start.majority, start.majority.opposite()].map(|input| {
+            let taken = start.inputs[input as usize].min(budget);
+            budget -= taken;
+            (protocol.initial(input), start.inputs[input as usize] - taken)
+        });
+        let shown = [protocol.initial(wrong)].into_iter().chain(self.states.iter().map(|it| it.1));
+        Ok(Game::new(&protocol, honest, shown, start.f)?)
     }
 
     fn leaps(&self, start: &Start) -> Result<Box<dyn Launcher>> {

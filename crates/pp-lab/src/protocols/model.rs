@@ -7,6 +7,7 @@ use pp_core::adversary::Tactic;
 use pp_core::constants::Constants;
 use pp_core::rules::RuleSet;
 use pp_core::{Opinion, Protocol, TrialKey};
+use pp_engine::solve::Game;
 use pp_engine::{Census, Counts, EngineError, Experiment, Phases, Until};
 
 use crate::failure::{Result, refuse};
@@ -102,6 +103,20 @@ impl Model {
         self.clock().map(|(constants, phases)| 0.5 * phases as f64 * constants.phase_length as f64)
     }
 
+    /// Refuses a protocol whose configurations the solver could not list.
+    pub fn check_solvable(&self) -> Result<()> {
+        let (name, bits) = (self.name, self.facts.state_bits);
+        match self.clock() {
+            _ if self.facts.has_few_states => Ok(()),
+            Some(_) => refuse!(
+                "{name} cannot be solved: each node has a clock and counters, {bits} bits of state, so even a few nodes have too many configurations to go over; sample it with `pp run`, search for a strong tactic with `pp attack`, or solve three-state, four-state or --rules"
+            ),
+            None => refuse!(
+                "{name} cannot be solved, as it is not known to have few states and to end in silence; if it does, register it with `Design::on_counts`"
+            ),
+        }
+    }
+
     /// For a rules file: the honest nodes in each of its states.
     pub fn by_state(&self, census: &Census) -> Option<Vec<(&str, u64)>> {
         let names = self.rules.as_ref()?.rules.names();
@@ -171,6 +186,9 @@ pub trait Build: Send + Sync {
     fn array(&self, start: &Start, engine: pp_engine::Engine) -> Result<Box<dyn Launcher>>;
 
     fn counts(&self, start: &Start) -> Result<Counts>;
+
+    /// The game against `optimal`, which shows the `wrong` input's state where nothing is worse.
+    fn game(&self, start: &Start, wrong: Opinion) -> Result<Game>;
 
     fn leaps(&self, _start: &Start) -> Result<Box<dyn Launcher>> {
         refuse!("this protocol does not run on `leaps`; use --engine auto")

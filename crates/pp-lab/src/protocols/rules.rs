@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pp_core::Protocol;
 use pp_core::rules::RuleSet;
+use pp_core::{Opinion, Protocol};
+use pp_engine::solve::Game;
 use pp_engine::{Counts, Experiment};
 use serde_json::json;
 
@@ -23,11 +24,17 @@ use crate::text;
 pub const RULES: &str = "rules";
 /// What a record has as its strategy, if there are faults.
 pub const STUBBORN: &str = "stubborn";
-pub const ONLY_STUBBORN: &str = "under --rules faulty nodes always show one state; use --faulty-state in place of --strategy and --adversary";
+pub const ONLY_STUBBORN: &str = "under --rules faulty nodes always show one state, unless the strategy is optimal; use --faulty-state in place of --strategy and --adversary";
 const LARGEST_RULES_MB: u64 = 64;
 
-/// The model and the population of a request that names a rules file.
-pub fn with_rules(request: &Request, file: &str, rules: RuleSet) -> Result<(Model, Population)> {
+/// The model and the population of a request that names a rules file. Under `optimal` the faulty
+/// nodes have no state of their own.
+pub fn with_rules(
+    request: &Request,
+    file: &str,
+    rules: RuleSet,
+    is_optimal: bool,
+) -> Result<(Model, Population)> {
     if request.protocol.is_some() {
         refuse!("--protocol and --rules both name a protocol; keep one");
     }
@@ -48,6 +55,12 @@ pub fn with_rules(request: &Request, file: &str, rules: RuleSet) -> Result<(Mode
         ),
     };
     let faulty = match &request.faulty_state {
+        Some(_) if is_optimal => {
+            refuse!(
+                "`optimal` chooses what the faulty nodes show; leave out --faulty-state or --strategy"
+            )
+        }
+        None if is_optimal => None,
         Some(name) => {
             Some(rules.state(name).map_err(|why| Failure::input(why).at("--faulty-state"))?)
         }
@@ -100,6 +113,12 @@ impl Build for RulesStart {
     fn counts(&self, start: &Start) -> Result<Counts> {
         let stubborn = self.faulty.map(|state| (state, start.f));
         Ok(Counts::with_stubborn(&self.rules, self.honest.clone(), stubborn)?)
+    }
+
+    fn game(&self, start: &Start, wrong: Opinion) -> Result<Game> {
+        let shown =
+            [self.rules.initial(wrong)].into_iter().chain(0..self.rules.names().len() as u16);
+        Ok(Game::new(&self.rules, self.honest.clone(), shown, start.f)?)
     }
 }
 

@@ -11,9 +11,10 @@ mod trial;
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::launcher::Threads;
 use crate::plan::Placement;
+pub use crate::pool::pool;
 use crate::record::TrialResult;
 use meter::Meter;
 use queue::Queue;
@@ -93,10 +94,4 @@ impl Drop for OnPanic<'_, '_> {
             self.0.close();
         }
     }
-}
-
-pub fn pool(threads: usize) -> Result<rayon::ThreadPool> {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-        Failure::Other(format!("cannot start {threads} threads: {cause}; lower --threads"))
-    })
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::job::Job;
 use crate::failure::{Failure, Result};
+use crate::lab::Lab;
 use crate::launcher::Launcher;
 use crate::machine::Machine;
 use crate::plan::{Placement, Plan};
@@ -119,8 +120,9 @@ impl<'a> Queue<'a> {
 }
 
 impl Ticket<'_, '_> {
-    pub fn launcher(&self) -> Result<&dyn Launcher> {
-        let launcher = self.launcher.get_or_init(|| self.plan.launcher());
+    pub fn launcher(&self, lab: &Lab) -> Result<&dyn Launcher> {
+        let launcher =
+            self.launcher.get_or_init(|| self.plan.launcher_in(&lab.machine, &lab.cancel));
         launcher.as_deref().map_err(Failure::clone)
     }
 

@@ -16,7 +16,7 @@ const PATIENCE: f64 = 10.0;
 /// Returns `None` if the trial was asked to stop.
 pub fn run(runner: &Runner, ticket: &Ticket, meter: &Meter) -> Result<Option<TrialResult>> {
     let Ticket { plan, trial, placement, .. } = *ticket;
-    let launch = || ticket.launcher()?.launch(placement.threads, plan.key(trial));
+    let launch = || ticket.launcher(runner.lab)?.launch(placement.threads, plan.key(trial));
     let started = Instant::now();
     let (mut simulation, earlier_seconds) = match runner.checkpoints {
         Some(checkpoints) => checkpoints.resume(plan, trial, launch)?,

@@ -9,11 +9,12 @@ use pp_engine::Counts;
 
 use crate::failure::{Result, refuse};
 use crate::names::{self, NONE, PROFILES};
+use crate::outcome::Criterion;
 use crate::population::Population;
 use crate::protocols::{self, Model, RulesFiles, STUBBORN, Start};
 use crate::registry::Registry;
 use crate::request::Request;
-use crate::setting::{RIGHT_OUTPUT, SCHEMA, Setting, UNTIL};
+use crate::setting::{CRITERION, RIGHT_OUTPUT, SCHEMA, Setting, UNTIL};
 use crate::strategies::StrategyEntry;
 use crate::stream::Stream;
 use crate::tactic_file::TacticFile;
@@ -33,6 +34,7 @@ pub struct Scenario {
     /// See [`label::seed_label`].
     pub label: String,
     pub until: Option<Goal>,
+    pub criterion: Criterion,
     /// Its experiment on `counts`, kept since a large rules file takes long to tabulate.
     pub kept_counts: Option<Counts>,
 }
@@ -47,10 +49,13 @@ impl Scenario {
         let stream = request.stream.as_deref().map_or(Ok(Stream::NEWEST), Stream::parse)?;
         let profile =
             choose("profile", request.profile.as_deref().unwrap_or("practical"), &PROFILES)?;
+        let criterion =
+            choose("criterion", request.criterion.as_deref().unwrap_or("all"), &Criterion::ALL)?;
+        let is_optimal = registry.is_optimal(request.strategy.as_deref());
         let ((model, population), changes_the_clock) = match &request.rules {
             Some(name) => {
                 let rules = registry.rules(name, files)?;
-                (protocols::with_rules(request, name, rules)?, !request.set.is_empty())
+                (protocols::with_rules(request, name, rules, is_optimal)?, !request.set.is_empty())
             }
             None if request.init.is_some() || request.faulty_state.is_some() => {
                 refuse!(
@@ -83,6 +88,16 @@ impl Scenario {
         details
             .extend(population.by_predicate.map(|it| (RIGHT_OUTPUT.into(), it.to_string().into())));
         details.extend(until.as_ref().map(|goal| (UNTIL.into(), goal.text().into())));
+        if is_optimal && f > 0 {
+            if !has_majority && until.is_none() {
+                refuse!(
+                    "`optimal` works against success, and the rules name no outputs; add --until, or `output A:` and `output B:` lines to the file"
+                );
+            } else if limit == u128::MAX {
+                refuse!("`optimal` plays to --max-time, and that is too long; lower it");
+            }
+        }
+        details.extend(is_optimal.then(|| (CRITERION.into(), criterion.name().into())));
         let setting = Setting {
             schema: SCHEMA,
             stream: stream.number(),
@@ -112,6 +127,7 @@ impl Scenario {
             stream,
             label,
             until,
+            criterion,
             kept_counts: None,
         })
     }
@@ -127,6 +143,11 @@ impl Scenario {
             limit: self.limit,
             until,
         })
+    }
+
+    /// Whether there are faulty nodes, and they play `optimal`.
+    pub fn is_optimal(&self) -> bool {
+        self.strategy.as_ref().is_some_and(StrategyEntry::is_optimal)
     }
 
     pub fn tactic_file(&self) -> Option<&TacticFile> {
@@ -161,7 +182,8 @@ fn adversary(
     let default = if needs_strategy { "minority" } else { NONE };
     let strategy = registry.strategy(request.strategy.as_deref().unwrap_or(default), files)?;
     let class = choose("class", request.adversary.as_deref().unwrap_or(NONE), &names::classes())?;
-    if model.rules.is_some() && (strategy.is_some() || class.is_some()) {
+    let is_optimal = strategy.as_ref().is_some_and(StrategyEntry::is_optimal);
+    if model.rules.is_some() && !is_optimal && (strategy.is_some() || class.is_some()) {
         refuse!("{}", protocols::ONLY_STUBBORN);
     }
     let Some(strategy) = strategy else {
@@ -170,7 +192,7 @@ fn adversary(
         }
         return Ok((None, class));
     };
-    model.build.check(&strategy)?;
+    if is_optimal { model.check_solvable() } else { model.build.check(&strategy) }?;
     let (needed, class) = (strategy.needs, class.unwrap_or(strategy.needs));
     if let Some(lack) = class.lacks(needed) {
         refuse!(

@@ -29,6 +29,8 @@ pub struct Axis {
 pub struct Grid {
     pub line: usize,
     pub trials: u64,
+    /// Whether its settings are solved, in place of sampled.
+    pub is_solved: bool,
     /// The first varies slowest.
     pub axes: Vec<Axis>,
 }

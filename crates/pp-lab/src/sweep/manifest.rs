@@ -16,6 +16,10 @@ use crate::setting::Setting;
 
 /// The version of a directory's layout, its manifest and its journals. Format 2 added checksums.
 pub const FORMAT: u32 = 2;
+/// That of a manifest with solved settings, which earlier releases would not see.
+pub const SOLVED_FORMAT: u32 = 3;
+/// Stands for the family of engines in a solved setting's id.
+pub const SOLVED: &str = "solved";
 /// The format whose files have no checksum.
 pub const UNSEALED_FORMAT: u32 = 1;
 
@@ -31,6 +35,9 @@ pub struct Manifest {
     pub rules: BTreeMap<String, String>,
     /// In grid order.
     pub entries: Vec<Entry>,
+    /// The settings that are solved, in grid order. They have no trials.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub solved: Vec<Entry>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,10 +61,12 @@ pub fn check_format(path: &Path, json: &[u8]) -> Result<()> {
         format: u32,
     }
     match serde_json::from_slice(json) {
-        Ok(Versioned { format }) if !(UNSEALED_FORMAT..=FORMAT).contains(&format) => refuse!(
-            "{} has format {format}, and this pp reads formats {UNSEALED_FORMAT} to {FORMAT}; use a newer pp",
-            path.display()
-        ),
+        Ok(Versioned { format }) if !(UNSEALED_FORMAT..=SOLVED_FORMAT).contains(&format) => {
+            refuse!(
+                "{} has format {format}, and this pp reads formats {UNSEALED_FORMAT} to {SOLVED_FORMAT}; use a newer pp",
+                path.display()
+            )
+        }
         _ => Ok(()),
     }
 }
@@ -66,7 +75,7 @@ impl Manifest {
     /// With no settings yet.
     pub fn new(Origin { stream, seed }: Origin, spec: String) -> Self {
         let (version, rules, entries) = (crate::VERSION.into(), BTreeMap::new(), Vec::new());
-        Self { format: FORMAT, stream, version, seed, spec, rules, entries }
+        Self { format: FORMAT, stream, version, seed, spec, rules, entries, solved: Vec::new() }
     }
 
     pub fn origin(&self) -> Origin {
@@ -94,8 +103,10 @@ impl Manifest {
 
     fn parse(json: &[u8]) -> std::result::Result<Self, String> {
         let manifest: Self = serde_json::from_slice(json).map_err(|cause| cause.to_string())?;
-        for (number, Entry { id, family, setting, .. }) in (1..).zip(&manifest.entries) {
-            if *id != setting.id(family.name()) {
+        let sampled = manifest.entries.iter().map(|entry| (entry, entry.family.name()));
+        let all = sampled.chain(manifest.solved.iter().map(|entry| (entry, SOLVED)));
+        for (number, (Entry { id, setting, .. }, family)) in (1..).zip(all) {
+            if *id != setting.id(family) {
                 return Err(format!("setting {number} is not the one that its id was made from"));
             } else if (setting.stream, setting.seed) != (manifest.stream, manifest.seed) {
                 return Err(format!("setting {number} has another seed or stream than the sweep"));

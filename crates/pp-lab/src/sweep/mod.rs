@@ -17,6 +17,7 @@ mod lock;
 mod planning;
 mod range;
 mod seal;
+mod solutions;
 mod store;
 
 use std::collections::HashMap;
@@ -32,6 +33,7 @@ use options::SweepOptions;
 use planning::Planned;
 use results::Results;
 use shard::Shard;
+use solutions::Pending;
 use spec::Spec;
 use store::Store;
 
@@ -53,6 +55,8 @@ pub struct Swept {
     pub ran: u64,
     /// Those of them that hit the wall limit.
     pub timed_out: u64,
+    /// The settings that it solved.
+    pub solved: u64,
 }
 
 impl Lab {
@@ -106,7 +110,7 @@ impl<'a> Sweep<'a> {
     /// Its size, and the cost of what is left.
     pub fn estimate(&self, directory: Option<&Path>) -> Result<String> {
         let (_, finished) = directory.map(|it| self.reconcile(it)).transpose()?.unwrap_or_default();
-        Ok(self.describe(&self.jobs(&finished)))
+        Ok(self.describe(&self.jobs(&finished), &self.unsolved(directory)))
     }
 
     /// Runs what is left. Whatever stops it, running it again resumes.
@@ -117,8 +121,8 @@ impl<'a> Sweep<'a> {
             changed.map(|manifest| manifest.write(directory)).transpose()?;
             Ok(finished)
         })?;
-        let jobs = self.jobs(&finished);
-        self.lab.observer.status(&self.describe(&jobs));
+        let (jobs, unsolved) = (self.jobs(&finished), self.unsolved(Some(directory)));
+        self.lab.observer.status(&self.describe(&jobs, &unsolved));
         let (mut ran, mut timed_out) = (0, 0);
         let ended = store.run(jobs, |result| {
             ran += 1;
@@ -135,7 +139,13 @@ impl<'a> Sweep<'a> {
             // A kill between a trial's record and the removal of its checkpoint leaves that behind.
             store.checkpoints.discard_all();
         }
-        Ok(Swept { ran, timed_out })
+        solutions::solve(self.lab, directory, &unsolved)?;
+        Ok(Swept { ran, timed_out, solved: unsolved.len() as u64 })
+    }
+
+    fn unsolved(&self, directory: Option<&Path>) -> Vec<Pending<'_>> {
+        let Planned { manifest, to_solve, .. } = &self.planned;
+        solutions::pending(self.lab, directory, &manifest.solved, to_solve, self.options.shard)
     }
 
     /// The trials that need not run again. Every setting with a record is a key.
@@ -201,6 +211,9 @@ impl<'a> Sweep<'a> {
                 _ => {}
             }
         }
+        if let Some(stored) = &stored {
+            solutions::check_kept(directory, &stored.solved, &manifest.solved)?;
+        }
         Ok(((stored.as_ref() != Some(&manifest)).then_some(manifest), finished))
     }
 
@@ -217,7 +230,15 @@ impl<'a> Sweep<'a> {
         jobs.collect()
     }
 
-    fn describe(&self, jobs: &[Job]) -> String {
+    fn describe(&self, jobs: &[Job], unsolved: &[Pending]) -> String {
+        let Manifest { entries, solved, .. } = &self.planned.manifest;
+        let trials = (!entries.is_empty()).then(|| self.describe_trials(jobs));
+        let solving =
+            (!solved.is_empty()).then(|| solutions::describe(self.lab, solved.len(), unsolved));
+        Vec::from_iter(trials.into_iter().chain(solving)).join("; and ")
+    }
+
+    fn describe_trials(&self, jobs: &[Job]) -> String {
         let (machine, shard, manifest) =
             (self.lab.machine, self.options.shard, &self.planned.manifest);
         let mut text = format!(

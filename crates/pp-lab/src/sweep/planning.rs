@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::grid::Grid;
-use super::manifest::{Entry, Manifest};
+use super::manifest::{Entry, FORMAT, Manifest, SOLVED, SOLVED_FORMAT};
 use super::options::{MOST_SETTINGS, MOST_TRIALS};
 use super::origin::Origin;
 use super::spec::Spec;
@@ -12,6 +12,7 @@ use crate::human;
 use crate::lab::Lab;
 use crate::plan::Plan;
 use crate::population;
+use crate::problem::Problem;
 use crate::protocols::RulesFiles;
 use crate::request::Request;
 use crate::stream::Stream;
@@ -24,6 +25,8 @@ pub struct Planned {
     pub manifest: Manifest,
     /// One for each of the manifest's entries.
     pub plans: Vec<Plan>,
+    /// One for each of the manifest's solved settings.
+    pub to_solve: Vec<Plan>,
     pub notes: Vec<String>,
 }
 
@@ -47,7 +50,9 @@ impl Planned {
                 );
             }
         }
-        if grids.iter().map(|grid| grid.trials).sum::<u64>() > MOST_TRIALS {
+        if grids.iter().filter(|grid| !grid.is_solved).map(|grid| grid.trials).sum::<u64>()
+            > MOST_TRIALS
+        {
             refuse!(
                 "the grids pass the limit of {} trials; split the sweep",
                 human::count(MOST_TRIALS)
@@ -67,15 +72,22 @@ impl Planned {
         let (mut roundings, mut slips, mut starts) =
             (BTreeSet::new(), BTreeSet::new(), HashSet::new());
         let mut tactics = BTreeMap::new();
+        let (mut solved, mut to_solve, mut solved_ids) = (Vec::new(), Vec::new(), HashSet::new());
         for (request, grid) in requests.iter().zip(grids) {
             let located = |cause| match &cause {
                 Failure::Input(text) => cause.clone().at(format!("line {}", grid.line_of(text))),
                 _ => cause,
             };
             lab.cancel.check()?;
-            let mut plan = Plan::new(&lab.registry, request, seed, &mut files).map_err(located)?;
-            plan.check_feasible(&lab.machine)
-                .map_err(|cause| located(cause.at(plan.setting().describe())))?;
+            let new = if grid.is_solved { Plan::to_solve } else { Plan::new };
+            let mut plan = new(&lab.registry, request, seed, &mut files).map_err(located)?;
+            let checked = match grid.is_solved {
+                true => Problem::new(&plan.scenario, &lab.machine, &lab.cancel)
+                    .and_then(|problem| problem.expected_seconds())
+                    .map(|seconds| plan.cost.seconds = seconds),
+                false => plan.check_feasible(&lab.machine),
+            };
+            checked.map_err(|cause| located(cause.at(plan.setting().describe())))?;
             // Many plans are held at once, so each frees its table until it runs.
             plan.scenario.kept_counts = None;
             let start = plan.start();
@@ -86,6 +98,15 @@ impl Planned {
             tactics.extend(plan.scenario.tactic_text());
             roundings.extend(plan.scenario.population.roundings.iter().cloned());
             let entry = entry(request, &plan, grid.trials);
+            if grid.is_solved {
+                let id = plan.setting().id(SOLVED);
+                if solved_ids.insert(id.clone()) {
+                    raised += u64::from(plan.scenario.population.raised_lead);
+                    solved.push(Entry { id, trials: 0, ..entry });
+                    to_solve.push(plan);
+                }
+                continue;
+            }
             let place = *places.entry(entry.id.clone()).or_insert(entries.len());
             if let Some(known) = entries.get_mut(place) {
                 known.trials = known.trials.max(grid.trials);
@@ -107,18 +128,20 @@ impl Planned {
                 human::several(raised, "setting")
             ));
         }
-        if entries.len() < requests.len() {
-            let repeats =
-                human::several((requests.len() - entries.len()) as u64, "repeated setting");
+        let repeats = requests.len() - entries.len() - solved.len();
+        if repeats > 0 {
+            let repeats = human::several(repeats as u64, "repeated setting");
             notes.push(format!("{repeats} will run only once"));
         }
         let rules = files.read.into_iter().map(|(name, rules)| (name, rules.to_string()));
         let manifest = Manifest {
             rules: rules.chain(tactics).collect(),
             entries,
+            format: if solved.is_empty() { FORMAT } else { SOLVED_FORMAT },
+            solved,
             ..Manifest::new(Origin { stream: stream.number(), seed }, spec.text.clone())
         };
-        Ok(Self { manifest, plans, notes })
+        Ok(Self { manifest, plans, to_solve, notes })
     }
 }
 

@@ -3,16 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::journal;
 use super::ledger::Ledger;
 use super::manifest::{Entry, Manifest};
+use super::{journal, solutions};
 use crate::failure::{Result, refuse};
 use crate::human;
 use crate::lab::Lab;
 use crate::output::fields;
 use crate::record::{Outcome, TrialResult};
 use crate::setting::Setting;
-
+use crate::solve::Solution;
 use crate::stream::Stream;
 
 /// One setting and its trials.
@@ -31,6 +31,13 @@ pub struct Sample {
 pub struct Results {
     /// In grid order.
     pub samples: Vec<Sample>,
+    /// Of the settings that were solved, in grid order.
+    pub solutions: Vec<Solution>,
+    /// The setting of each solution, without trials, for a report to group.
+    #[doc(hidden)]
+    pub solved: Vec<Sample>,
+    /// The settings that the specs ask to solve, and that have no solution yet.
+    pub unsolved: u64,
     /// The text of each spec.
     pub specs: Vec<String>,
     /// The programs and machines that ran the trials.
@@ -41,6 +48,7 @@ impl Lab {
     /// Reads sweeps or their shards, and keeps each trial once. It needs nothing of the registry.
     pub fn load(&self, directories: &[impl AsRef<Path>]) -> Result<Results> {
         let (mut all, mut places, mut ledgers) = (Results::default(), HashMap::new(), Vec::new());
+        let (mut asked, mut solved) = (Vec::<Entry>::new(), HashMap::new());
         for directory in directories.iter().map(AsRef::as_ref) {
             let name = directory.display();
             let Some(manifest) = Manifest::read(directory)? else {
@@ -76,8 +84,26 @@ impl Lab {
             }
             all.origins
                 .extend(headings.iter().map(|it| format!("pp {} on {}", it.version, it.hardware)));
+            for entry in &manifest.solved {
+                let known = solved.entry(entry.id.clone()).or_insert_with(|| {
+                    asked.push(entry.clone());
+                    None
+                });
+                if known.is_none() {
+                    *known = solutions::read(self, directory, entry);
+                }
+            }
             if !all.specs.contains(&manifest.spec) {
                 all.specs.push(manifest.spec);
+            }
+        }
+        for entry in asked {
+            match solved.remove(&entry.id).flatten() {
+                Some(solution) => {
+                    all.solutions.push(solution);
+                    all.solved.push(Sample { entry, results: Vec::new() });
+                }
+                None => all.unsolved += 1,
             }
         }
         all.origins.sort();
@@ -98,7 +124,8 @@ impl Results {
         let fullest = self.samples.iter().filter_map(|sample| {
             sample.results.iter().find(|it| it.settled_time.is_some()).or(sample.results.first())
         });
-        let union: crate::output::Fields = settings.chain(fullest.map(fields)).flatten().collect();
+        let records = fullest.map(fields).chain(self.solutions.iter().map(Solution::record));
+        let union: crate::output::Fields = settings.chain(records).flatten().collect();
         union.into_iter().map(|(name, _)| name).collect()
     }
 

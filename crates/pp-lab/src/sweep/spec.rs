@@ -36,6 +36,7 @@ enum Word {
     Format,
     Seed,
     Trials,
+    Solve,
     Grid,
     Set,
     Field(usize),
@@ -102,7 +103,7 @@ impl Reader {
         let mut words: Vec<_> =
             fields.map(|(place, (name, _))| (*name, Word::Field(place))).collect();
         words.extend([("set", Word::Set), ("trials", Word::Trials), ("seed", Word::Seed)]);
-        words.extend([("grid", Word::Grid), ("format", Word::Format)]);
+        words.extend([("grid", Word::Grid), ("format", Word::Format), ("solve", Word::Solve)]);
         let flags =
             ["threads", "memory", "wall-limit", "shard", "out"].map(|name| (name, Word::Flag));
         let mut seen = Vec::new();
@@ -126,7 +127,8 @@ impl Reader {
     }
 
     fn top(&self, table: &DeTable, spec: &mut Spec) -> Result<()> {
-        let (mut shared, mut items) = (Grid { line: 1, trials: 1, axes: Vec::new() }, Vec::new());
+        let (mut shared, mut items) =
+            (Grid { line: 1, trials: 1, is_solved: false, axes: Vec::new() }, Vec::new());
         self.entries(table, |word, line, item| {
             match word {
                 Word::Format => match whole("format", &scalar(item)?, 1..=u64::MAX)? {
@@ -162,6 +164,15 @@ fn extend(grid: &mut Grid, word: Word, line: usize, item: &Item) -> Result<()> {
     match word {
         Word::Trials => {
             grid.trials = whole("trials", &scalar(item)?, 1..=super::options::MOST_TRIALS)?
+        }
+        Word::Solve => {
+            grid.is_solved = match scalar(item)?.to_lowercase().as_str() {
+                "true" | "yes" | "1" => true,
+                "false" | "no" | "0" => false,
+                other => {
+                    refuse!("solve cannot be `{}`; write solve = true", text::shortened(other))
+                }
+            }
         }
         Word::Field(place) => {
             let values = values(Request::FIELDS[place].0, item)?;

@@ -82,6 +82,9 @@ impl<'a> Threshold<'a> {
             directory.map(stored::origin_of).transpose()?.flatten().unzip();
         let seed = question.seed.or(stored_seed).unwrap_or_else(draw_seed);
         request.stream = request.stream.or(stored_stream.map(|it| it.number().to_string()));
+        if lab.registry.is_optimal(request.strategy.as_deref()) {
+            request.criterion = Some(criterion.name().into());
+        }
         if request.until.is_some() && criterion == Criterion::All {
             refuse!(
                 "a trial that --until ends is `reached`, and never `correct`; add --criterion \

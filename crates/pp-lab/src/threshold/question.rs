@@ -2,20 +2,10 @@
 
 use super::search::{Search, Vary};
 use crate::failure::{Result, refuse};
+pub use crate::outcome::Criterion;
 use crate::population::{self, Population};
 use crate::request::Request;
 use crate::runner::MOST_TRIALS;
-
-/// What counts as a success.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Criterion {
-    /// Every honest node has the right output.
-    All,
-    /// More honest nodes have the right output than the other.
-    Plurality,
-}
 
 /// What to search for. The default is the least d at which half of the trials are correct.
 #[derive(Clone, Copy, Debug)]

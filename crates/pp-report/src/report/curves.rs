@@ -44,6 +44,17 @@ pub fn recorded(sample: &Sample) -> impl Iterator<Item = (&str, &Value)> {
     })
 }
 
+/// Its setting in words, with the keys of the spec that those leave out.
+pub fn described(sample: &Sample) -> String {
+    let mut setting = sample.setting().describe();
+    for (key, text) in
+        sample.entry.typed.iter().filter(|(key, _)| !["d", "f", "until"].contains(&key.as_str()))
+    {
+        setting += &format!(", {key}: {text}");
+    }
+    setting
+}
+
 pub fn traits(sample: &Sample) -> Traits {
     traits_without(sample, "")
 }
@@ -59,8 +70,11 @@ pub fn traits_without(sample: &Sample, constant: &str) -> Traits {
         named => named,
     };
     let tactic = setting.details.get("tactic_digest");
+    // It plays differently against each criterion.
+    let optimal = setting.details.get("criterion").filter(|_| strategy == "optimal");
     let default_class = match tactic {
         Some(_) => Some(Power::WeakStatic),
+        None if optimal.is_some() => Some(Power::FullStatic),
         None => pp_adversary::Attack::named(strategy).map(|attack| attack.needs()),
     };
     let class = setting.adversary.filter(|it| Some(*it) != default_class);
@@ -82,6 +96,7 @@ pub fn traits_without(sample: &Sample, constant: &str) -> Traits {
         ("d", typed("d")),
         ("init", typed("init")),
         ("strategy", typed("faulty-state").or(Some(strategy.into()))),
+        ("criterion", optimal.and_then(Value::as_str).map(|it| format!("criterion = {it}"))),
         ("adversary", class.map(|it| it.name().into())),
         (
             "majority",
@@ -127,7 +142,9 @@ impl Curve<'_> {
     pub fn label(&self, known: &Traits) -> String {
         let has_faults = self.samples.iter().any(|sample| sample.setting().f > 0);
         let is_told = |pair: &&(&str, String)| {
-            !known.contains(pair) && pair.0 != "digest" && (pair.0 != "strategy" || has_faults)
+            !known.contains(pair)
+                && pair.0 != "digest"
+                && (!["strategy", "criterion"].contains(&pair.0) || has_faults)
         };
         self.traits
             .iter()

@@ -5,6 +5,7 @@ mod constants;
 pub mod curves;
 pub mod figures;
 pub mod page;
+mod solved;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
@@ -20,6 +21,8 @@ use pp_lab::{Results, Sample};
 
 /// Of one kind. A page with more is of no use, and the table still has every setting.
 const MOST_FIGURES: usize = 20;
+/// Each with the start of its figures' names.
+const CRITERIA: [(&str, figures::Criterion); 2] = [("", ALL), ("plurality-", PLURALITY)];
 
 /// Writes one HTML page of tables and plots, and each figure as SVG and CSV in a folder beside it.
 pub fn write_report(lab: &Lab, results: Results, path: &Path) -> Result<()> {
@@ -33,14 +36,32 @@ pub fn write_report_with(
     path: &Path,
     options: &FigureOptions,
 ) -> Result<()> {
-    if results.samples.iter().all(|sample| sample.results.is_empty()) {
+    let has_trials = results.samples.iter().any(|sample| !sample.results.is_empty());
+    if !has_trials && results.solutions.is_empty() {
         refuse!("no trial has finished yet; run `pp sweep` first");
     }
     let mut page = Page::new(lab, path, "Sweep report")?.with_figures(options);
+    if !results.samples.is_empty() {
+        show_trials(&mut page, &mut results)?;
+    }
+    if !results.solutions.is_empty() || results.unsolved > 0 {
+        show_solutions(&mut page, &results)?;
+    }
+    page.section("Specs");
+    results.specs.iter().for_each(|spec| page.code(spec));
+    let kinds =
+        ["time", "settled", "success-d", "success-f", "threshold", "success-set", "time-set"];
+    let mut kinds =
+        CRITERIA.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat();
+    kinds.extend(["failure-n", "failure-d", "failure-f", "mean-time"].map(String::from));
+    page.finish(&kinds)
+}
+
+fn show_trials(page: &mut Page, results: &mut Results) -> Result<()> {
     let missing = results.missing();
     let repeats = results.drop_repeats_across_streams();
-    introduce(&mut page, &results, missing, repeats);
-    let samples = pooled(results.samples);
+    introduce(page, results, missing, repeats);
+    let samples = pooled(std::mem::take(&mut results.samples));
 
     let (times, fits) = figures::times(&samples);
     if !times.is_empty() {
@@ -51,7 +72,7 @@ pub fn write_report_with(
              ln ln n, with Student's 95% interval. The exponent of n is the slope on ln n, and is the \
              one to read where time grows as a power of n. Both describe these sizes, and prove no bound.",
         );
-        show(&mut page, "time", &times)?;
+        show(page, "time", &times)?;
         page.table(&fits);
     }
     let settled = figures::settled_times(&samples);
@@ -61,20 +82,19 @@ pub fn write_report_with(
             "The last change in how many honest nodes have each output. Some of these trials did \
              not fall silent, so a time near a trial's end means that its outputs had not settled.",
         );
-        show(&mut page, "settled", &settled)?;
+        show(page, "settled", &settled)?;
     }
-    let criteria = [("", ALL), ("plurality-", PLURALITY)];
     for name in ["d", "f"] {
-        let groups = criteria.map(|(prefix, it)| (prefix, figures::successes(&samples, name, it)));
+        let groups = CRITERIA.map(|(prefix, it)| (prefix, figures::successes(&samples, name, it)));
         if groups.iter().any(|(_, figures)| !figures.is_empty()) {
             page.section(&format!("Success against {name}"));
             page.paragraph("An unfinished trial counts as a failure.");
         }
         for (prefix, figures) in groups {
-            show(&mut page, &format!("{prefix}success-{name}"), &figures)?;
+            show(page, &format!("{prefix}success-{name}"), &figures)?;
         }
     }
-    for (prefix, criterion) in criteria {
+    for (prefix, criterion) in CRITERIA {
         let (figures, rows) = figures::thresholds(&samples, criterion);
         if rows.len() > 1 {
             page.section(&format!("Thresholds: {}", criterion.words));
@@ -83,7 +103,7 @@ pub fn write_report_with(
                  interval reaches to the nearest values of d whose own 95% intervals exclude one half, \
                  or else to the grid's ends. No protocol can do with less than d = 2f (Lemma 1).",
             );
-            show(&mut page, &format!("{prefix}threshold"), &figures)?;
+            show(page, &format!("{prefix}threshold"), &figures)?;
             page.table(&rows);
         }
     }
@@ -96,18 +116,33 @@ pub fn write_report_with(
         );
     }
     for (kind, figures) in &constants {
-        show(&mut page, kind, figures)?;
+        show(page, kind, figures)?;
     }
     page.section("Every setting");
     page.paragraph(
         "A figure above needs settings that differ in n, in d, in f or in one constant alone.",
     );
     page.table(&table(&samples));
-    page.section("Specs");
-    results.specs.iter().for_each(|spec| page.code(spec));
-    let kinds =
-        ["time", "settled", "success-d", "success-f", "threshold", "success-set", "time-set"];
-    page.finish(&criteria.map(|(prefix, _)| kinds.map(|kind| format!("{prefix}{kind}"))).concat())
+    Ok(())
+}
+
+fn show_solutions(page: &mut Page, results: &Results) -> Result<()> {
+    page.section("Solved settings");
+    page.paragraph(&format!(
+        "{}, solved over every configuration and not sampled. A chance below 1e-290 may show as 0. \
+         A figure needs settings that differ in n, in d or in f alone.",
+        human::several(results.solutions.len() as u64, "setting")
+    ));
+    if results.unsolved > 0 {
+        let unsolved = human::several(results.unsolved, "setting");
+        page.line(&[page::Span::Strong(format!("The sweep has {unsolved} still to solve."))]);
+    }
+    for against in &solved::AGAINST {
+        show(page, &format!("failure-{}", against.name), &solved::failures(results, against))?;
+    }
+    show(page, "mean-time", &solved::times(results))?;
+    page.table(&solved::table(results));
+    Ok(())
 }
 
 fn introduce(page: &mut Page, results: &Results, missing: u64, repeats: u64) {
@@ -184,15 +219,6 @@ pub fn table<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Vec<Vec<Strin
     let settled = |sample: &Sample| sample.settled_time().filter(|_| sample.any_stopped());
     let shows_settled = samples.iter().any(|sample| settled(sample).is_some());
     let line = |sample: &Sample| {
-        let mut setting = sample.setting().describe();
-        for (key, text) in sample
-            .entry
-            .typed
-            .iter()
-            .filter(|(key, _)| !["d", "f", "until"].contains(&key.as_str()))
-        {
-            setting += &format!(", {key}: {text}");
-        }
         let engines: BTreeSet<_> = sample.results.iter().map(|it| it.engine.name()).collect();
         let share = sample.success();
         let [value, low, high] = [share.value, share.low, share.high].map(human::percent);
@@ -200,7 +226,7 @@ pub fn table<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Vec<Vec<Strin
         let success = is_judged.then(|| format!("{value} ({low} to {high})"));
         let engines = Vec::from_iter(engines).join(", ");
         let mut cells = row![
-            setting,
+            curves::described(sample),
             engines,
             outcomes(&sample.results),
             success.unwrap_or_default(),
