@@ -20,6 +20,7 @@ pub struct Kind {
 pub const TRACE: Kind = Kind { extensions: &["csv"], opening: "parallel_time," };
 pub const PLOT: Kind = Kind { extensions: &["svg", "pdf", "png"], opening: "<svg" };
 pub const PAGE: Kind = Kind { extensions: &["html", "htm"], opening: "<!DOCTYPE html>" };
+pub const TACTIC: Kind = Kind { extensions: &["tactic"], opening: "# Found by" };
 
 pub struct Destination<'a> {
     pub flag: &'a str,

@@ -98,6 +98,8 @@ pub mod files;
 #[doc(hidden)]
 pub mod human;
 #[doc(hidden)]
+pub mod interval;
+#[doc(hidden)]
 pub mod live;
 #[doc(hidden)]
 pub mod machine;
@@ -112,6 +114,7 @@ pub mod text;
 #[doc(hidden)]
 pub mod trace;
 
+mod attack;
 mod canonical;
 mod engines;
 mod forecast;
@@ -138,6 +141,7 @@ mod sweep;
 mod tactic_file;
 mod threshold;
 
+pub use attack::{AttackOptions, Attacked};
 pub use engines::Engine;
 #[doc(inline)]
 pub use failure::{Failure, Result};

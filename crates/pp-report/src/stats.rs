@@ -2,8 +2,6 @@
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-const Z: f64 = 1.959_963_984_540_054;
-
 /// A value and its interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -32,13 +30,8 @@ pub fn wilson(hits: u64, trials: u64) -> Estimate {
     if trials == 0 {
         return Estimate { value: 0.0, low: 0.0, high: 1.0 };
     }
-    let (k, n) = (hits as f64, trials as f64);
-    let (centre, reach) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
-    Estimate {
-        value: k / n,
-        low: if hits == 0 { 0.0 } else { (centre - reach) / (n + Z * Z) },
-        high: if hits == trials { 1.0 } else { (centre + reach) / (n + Z * Z) },
-    }
+    let [low, high] = pp_lab::interval::wilson(hits, trials);
+    Estimate { value: hits as f64 / trials as f64, low, high }
 }
 
 /// The least value with at least the share `q` of `sorted` at or below it.
@@ -75,7 +68,7 @@ mod tests {
             let share = wilson(hits, trials);
             for p in [share.low, share.high] {
                 let z = (share.value - p).abs() / (p * (1.0 - p) / trials as f64).sqrt();
-                assert!((z - Z).abs() < 1e-9, "{hits}/{trials}: {z}");
+                assert!((z - 1.959_963_984_540_054).abs() < 1e-9, "{hits}/{trials}: {z}");
             }
         }
         assert_eq!((wilson(0, 5).low, wilson(5, 5).high), (0.0, 1.0));

@@ -1,5 +1,6 @@
 //! The command line: one module a command.
 
+mod attack;
 mod bench;
 mod criterion;
 mod export;
@@ -50,6 +51,7 @@ pub enum Command {
     Report(report::Report),
     Threshold(threshold::Threshold),
     Solve(solve::Solve),
+    Attack(attack::Attack),
     Reproduce(reproduce::Reproduce),
     Bench(bench::Bench),
     Completions(manual::Completions),
@@ -75,6 +77,7 @@ impl Command {
             Self::Report(command) => command.execute(terminal),
             Self::Threshold(command) => command.execute(terminal),
             Self::Solve(command) => command.execute(terminal),
+            Self::Attack(command) => command.execute(terminal),
             Self::Reproduce(command) => command.execute(terminal),
             Self::Bench(command) => command.execute(terminal),
             Self::Completions(command) => command.execute(Self::command()),

@@ -4,7 +4,7 @@
 use crate::support::{Place, place, repository};
 
 /// What makes the slow commands smaller.
-const SMALLER: [(&str, &str); 9] = [
+const SMALLER: [(&str, &str); 10] = [
     (
         "pp reproduce --quick --out reproduction",
         "pp reproduce --quick --out reproduction --dry-run",
@@ -16,6 +16,7 @@ const SMALLER: [(&str, &str); 9] = [
     ("-n 1e6 -f 1e4", "-n 1e3 -f 10"),
     ("-n 1e9 -d 1e6", "-n 1e7 -d 1e6"),
     ("1e10", "1e6"),
+    ("pp attack ", "pp attack --budget 2s --trials 2 "),
     ("-n 2000 -f 50", "-n 100 -f 3"),
 ];
 
@@ -71,6 +72,7 @@ fn the_help() {
         "report",
         "threshold",
         "solve",
+        "attack",
         "reproduce",
         "bench",
         "completions",

@@ -1,5 +1,6 @@
 //! The real binary, as users run it, and all crates together.
 
+mod attack;
 mod bad_input;
 mod claims;
 mod damage;
