@@ -12,8 +12,8 @@ use pp_engine::{Census, Counts, Status};
 /// The solver refuses a case that it expects to take more memory.
 const BYTES: f64 = 2e9;
 
-fn plurality(_: Status, census: &Census) -> Verdict {
-    Verdict::new(0, census.decided_a > census.decided_b)
+fn all(_: Status, census: &Census) -> Verdict {
+    Verdict::new(0, census.decided_b + census.undecided == 0)
 }
 
 fn main() {
@@ -32,14 +32,14 @@ fn main() {
         ("five states to silence, n = 40", five_states),
         ("three-state to time 10, n = 300", to_a_limit),
     ] {
-        let solve = || solver.solve(&experiment, &plurality).unwrap();
+        let solve = || solver.solve(&experiment, &all).unwrap();
         group.bench_function(name, |bencher| bencher.iter(solve));
     }
 
     let game = Game::new(&ThreeState, [(Some(A), 160), (Some(B), 135)], [Some(B)], 5).unwrap();
     let game = game.limit(300 * 40);
     group.bench_function("optimal, n = 300, f = 5, time 40", |bencher| {
-        bencher.iter(|| solver.worst(&game, &plurality).unwrap())
+        bencher.iter(|| solver.worst(&game, &all).unwrap())
     });
     group.finish();
     criterion.final_summary();

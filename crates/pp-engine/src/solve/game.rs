@@ -105,16 +105,31 @@ impl Game {
         meter: &Meter,
     ) -> Result<Worst, Unsolved> {
         let meetings = Arc::clone(&board.meetings);
-        let slack = board.induce(budget, meter)?;
+        let (first, slack) = self.induce(&mut board, judge, budget, meter)?;
         // The replay has one thread, so the single states keep the others busy.
         let single = |kind: &u32| self.showing(*kind, judge, budget, meter);
-        let (replayed, single_states) = rayon::join(
+        let (replayed, others) = rayon::join(
             || board.replay(meter),
-            || meetings.distinct.iter().map(single).collect::<Result<_, _>>(),
+            || meetings.distinct[1..].iter().map(single).collect::<Result<Vec<_>, _>>(),
         );
         let (mut solved, usage) = replayed?;
         solved.error_bound += slack;
-        Ok(Worst { solved, habits: self.habits(&meetings, usage), single_states: single_states? })
+        let single_states = [first].into_iter().chain(others?).collect();
+        Ok(Worst { solved, habits: self.habits(&meetings, usage), single_states })
+    }
+
+    /// Finds the board's policy, and returns its slack. The first single state is solved before
+    /// that, since it mostly tells which chance is the small one.
+    pub(super) fn induce(
+        &self,
+        board: &mut Board,
+        judge: &Judge,
+        budget: Budget,
+        meter: &Meter,
+    ) -> Result<((u128, Solved), f64), Unsolved> {
+        let first = self.showing(board.meetings.distinct[0], judge, budget, meter)?;
+        let slack = board.induce(first.1.success(), budget, meter)?;
+        Ok((first, slack))
     }
 
     /// Against faulty nodes that are all of one kind.

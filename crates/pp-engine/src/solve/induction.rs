@@ -65,10 +65,12 @@ impl Board {
         self.limit as f64 * (2.0 * self.step_nanoseconds() + singles)
     }
 
-    /// Finds the policy. Returns how far its success may lie above the least.
-    pub fn induce(&mut self, budget: Budget, meter: &Meter) -> Result<f64, Unsolved> {
+    /// Finds the policy, given the success against some other. Returns how far its own success may
+    /// lie above the least.
+    pub fn induce(&mut self, other: f64, budget: Budget, meter: &Meter) -> Result<f64, Unsolved> {
         // Only the smaller of the two chances keeps its digits, so the induction follows that one.
-        let mut followed = self.maximise([1.0, 0.0], budget, meter)?;
+        let mut followed =
+            if other < 0.5 { 1.0 } else { self.maximise([1.0, 0.0], budget, meter)? };
         if followed > 1.0 - SMALL_SUCCESS {
             followed = -self.maximise([0.0, -1.0], budget, meter)?;
         }

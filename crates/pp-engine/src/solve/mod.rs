@@ -79,7 +79,7 @@ impl Solver {
     /// The same adversary, as an experiment whose trials can be sampled.
     pub fn optimal(&self, game: &Game, judge: &Judge) -> Result<Optimal, Unsolved> {
         let mut board = self.admit(&game.system()?, judge)?.into_board();
-        board.induce(self.budget, &self.meter)?;
+        game.induce(&mut board, judge, self.budget, &self.meter)?;
         Ok(Optimal::new(board))
     }
 
