@@ -21,7 +21,7 @@ use crate::terminal::Terminal;
 Examples:
   pp solve --protocol three-state -n 50 -d 20
   pp solve --protocol four-state -n 41 -d 1 --until 'B + b = 0' --format jsonl
-  pp solve --protocol three-state -n 30 -d 10 -f 2 --max-time 8 --strategy optimal --criterion plurality")]
+  pp solve --protocol three-state -n 30 -d 10 -f 2 --strategy optimal --criterion plurality")]
 pub struct Solve {
     #[command(flatten)]
     criterion: CriterionArgs,
