@@ -45,6 +45,8 @@ pub struct Score {
     pub successes: Vec<bool>,
     /// Equal for players whose trials all ended alike.
     pub fingerprint: u64,
+    /// Of all the trials.
+    pub exchanges: u128,
 }
 
 impl Score {
@@ -79,7 +81,11 @@ impl Victim<'_> {
 
     /// Runs the same trials of each plan. `lab` may have an observer of its own.
     pub fn score(&self, lab: &Lab, plans: &[Plan], trials: Range<u64>) -> Result<Vec<Score>> {
-        let blank = Score { successes: trials.clone().map(|_| false).collect(), fingerprint: 0 };
+        let blank = Score {
+            successes: trials.clone().map(|_| false).collect(),
+            fingerprint: 0,
+            exchanges: 0,
+        };
         let mut scores = vec![blank; plans.len()];
         let jobs = plans.iter().map(|plan| Job::new(plan, trials.clone())).collect();
         Runner::new(lab).run(jobs, |job, result| {
@@ -88,6 +94,7 @@ impl Victim<'_> {
                     Criterion::All => result.outcome.is_success(),
                     Criterion::Plurality => result.wins_plurality(plans[job].setting()),
                 };
+            scores[job].exchanges = scores[job].exchanges.saturating_add(result.interactions);
             // A sum, since results come in any order.
             let end = xxh3_64(result.digest.as_bytes()) ^ result.interactions as u64;
             scores[job].fingerprint = scores[job].fingerprint.wrapping_add(end);

@@ -210,26 +210,34 @@ fn confirm(arena: &Arena, found: Found, options: AttackOptions) -> Result<Attack
     let plans_of = |victim: &Victim| -> Result<[Plan; 2]> {
         Ok([victim.plan(&players[0], None)?, victim.plan(&players[1], None)?])
     };
-    let pair_seconds = |plans: &[Plan; 2]| plans.iter().map(trial_seconds).sum::<f64>();
-    let affordable = |plans: &_, share: f64| (share * options.budget / pair_seconds(plans)) as u64;
     let [least, most] = CONFIRMING_TRIALS;
-    let compare = |plans: &[Plan; 2], share| -> Result<Comparison> {
-        let trials = options.trials.unwrap_or(affordable(plans, share).clamp(least, most));
+    // It also gives the mean parallel time of its trials.
+    let compare = |plans: &[Plan; 2], affordable: f64| -> Result<(Comparison, f64)> {
+        let trials = options.trials.unwrap_or((affordable as u64).clamp(least, most));
         let engine = plans[0].engine;
         let count = human::several(trials, "fresh trial");
         lab.observer.status(&format!("confirming with {count} of each on {}", engine.name()));
         let scores = victim.score(lab, plans, 0..trials)?;
-        Ok(Comparison { engine, trials, successes: [0, 1].map(|it| scores[it].count()) })
+        let exchanges: f64 = scores.iter().map(|it| it.exchanges as f64).sum();
+        let time = exchanges / (2.0 * trials as f64 * plans[0].setting().n as f64);
+        Ok((Comparison { engine, trials, successes: [0, 1].map(|it| scores[it].count()) }, time))
     };
 
     let plans = plans_of(victim)?;
     let is_exact = plans[0].engine.is_exact();
-    let searched = compare(&plans, if is_exact { 0.5 } else { 0.05 })?;
+    let share = if is_exact { 0.5 } else { 0.05 };
+    let (searched, time) =
+        compare(&plans, share * options.budget / plans.iter().map(trial_seconds).sum::<f64>())?;
+    // A strong attack makes trials several times as long as a plan expects, which the model has shown.
+    let stretched = |plan: &Plan| trial_seconds(plan) * (time / plan.cost.parallel_time).max(1.0);
+    let pair_seconds = |plans: &[Plan; 2]| plans.iter().map(stretched).sum::<f64>();
     let fits = |plans: &[Plan; 2]| plans.iter().all(|it| it.check_feasible(&lab.machine).is_ok());
     let needed = options.trials.unwrap_or(least);
     let confirmed = match plans_of(&victim.on(None)).ok().filter(fits) {
         _ if is_exact => None,
-        Some(exact) if affordable(&exact, 0.5) >= needed => Some(compare(&exact, 0.5)?),
+        Some(exact) if needed as f64 * pair_seconds(&exact) <= options.budget / 2.0 => {
+            Some(compare(&exact, options.budget / 2.0 / pair_seconds(&exact))?.0)
+        }
         Some(exact) => {
             lab.note(format!(
                 "only the model has confirmed the table, since {} of each would take {} of one core, \
