@@ -60,8 +60,13 @@ pub fn picture(plan: &Plan, samples: &Samples, titles: Titles) -> Picture {
 }
 
 fn line(samples: &Samples, label: &str, colour: usize, value: impl Fn(&Census) -> u64) -> Series {
-    let point = |(at, census): &(f64, Census)| Point::at(*at, value(census) as f64);
-    Series::new(label, Look::Line, colour, samples.censuses.iter().map(point))
+    let (mut points, mut before) = (Vec::new(), None);
+    for (at, now) in samples.censuses.iter().map(|(at, census)| (*at, value(census))) {
+        // A single node goes in a step: a slope would show parts of it.
+        let step = before.replace(now).filter(|before| before.abs_diff(now) == 1);
+        points.extend(step.into_iter().chain([now]).map(|nodes| Point::at(at, nodes as f64)));
+    }
+    Series::new(label, Look::Line, colour, points)
 }
 
 fn nodes(samples: &Samples) -> Vec<Series> {

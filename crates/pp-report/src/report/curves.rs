@@ -8,9 +8,7 @@ use crate::plot::Point;
 use crate::sample::Statistics;
 use crate::stats::{Estimate, slope};
 use pp_core::adversary::class::Power;
-use pp_lab::Outcome;
-use pp_lab::Sample;
-use pp_lab::human;
+use pp_lab::{Outcome, Sample, TrialResult, human};
 
 /// What tells one sample from another: pairs of a name and words for its value.
 pub type Traits = Vec<(&'static str, String)>;
@@ -175,14 +173,16 @@ impl Curve<'_> {
         self.samples.iter().map(point).collect()
     }
 
-    /// Settled time against n.
+    /// Settled time against n. A cut trial fails if its outputs changed in its last tenth.
     pub fn settled_times(&self) -> Vec<Point> {
         let point = |sample: &&Sample| {
-            Some(Point::measured(
-                sample.setting().n as f64,
-                sample.settled_time()?,
-                sample.trials(),
-            ))
+            let is_unsettled = |it: &TrialResult| {
+                it.was_stopped(sample.setting()) && it.settled_time > Some(0.9 * it.parallel_time)
+            };
+            Some(Point {
+                failed: Some(sample.count(is_unsettled)),
+                ..Point::measured(nodes(sample), sample.settled_time()?, sample.trials())
+            })
         };
         self.samples.iter().filter_map(point).collect()
     }

@@ -99,7 +99,9 @@ pub fn settled_times(samples: &[Sample]) -> Vec<Figure> {
     // Outputs that never change have settled at 0, which a log scale cannot show.
     let (x, y) = (Axis::log("nodes, n"), Axis::either("settled time (exchanges / n)"));
     let blank = Figure::new("Settled time against n", x, y, Vec::new());
-    arrange(&blank.subtitled("Medians, with 5% and 95% quantiles."), &Vec::from_iter(drawn), nodes)
+    let method = "Medians, with 5% and 95% quantiles. A cross marks outputs that still changed in \
+                  the last tenth of a cut trial: such a time shows the limit.";
+    arrange(&blank.subtitled(method), &Vec::from_iter(drawn), nodes)
 }
 
 /// Success against d or against f.
@@ -156,7 +158,8 @@ pub fn thresholds(samples: &[Sample], criterion: Criterion) -> (Vec<Figure>, Vec
     let title = format!("Threshold against f: {}", criterion.words);
     let y = Axis::either(criterion.threshold_axis);
     let blank = Figure::new(&title, Axis::either("faulty nodes, f"), y, Vec::new());
-    let mut figures = arrange(&blank.subtitled("Where success passes one half."), &drawn, faults);
+    let method = "Where success passes one half. Bars reach the nearest d clearly below and above.";
+    let mut figures = arrange(&blank.subtitled(method), &drawn, faults);
     figures.iter_mut().for_each(add_lower_bound);
     (figures, rows)
 }
@@ -166,6 +169,12 @@ pub fn add_lower_bound(figure: &mut Figure) {
     if all.iter().all(|f| *f == all[0]) {
         all = all.first().map_or(Vec::new(), |f| vec![0.5 * f, 1.5 * f.max(1.0)]);
     }
+    // It is straight only if both axes are of one kind, so it needs points between the ends.
+    all.sort_by(f64::total_cmp);
+    let (first, last) = (all.iter().copied().find(|f| *f > 0.0), all.last().copied());
+    all.extend(first.zip(last).into_iter().flat_map(|(first, last)| {
+        (1..16).map(move |step| first * (last / first).powf(f64::from(step) / 16.0))
+    }));
     let bound = all.into_iter().map(|f| Point::at(f, 2.0 * f));
     figure.series.push(Series::new("lower bound, d = 2f", Look::Guide, 7, bound));
 }
