@@ -8,7 +8,7 @@ use crate::launcher::{Launcher, Threads};
 use crate::machine::Machine;
 use crate::observer::Cancel;
 use crate::problem::Problem;
-use crate::protocols::RulesFiles;
+use crate::protocols::{Needs, RulesFiles};
 use crate::registry::Registry;
 use crate::request::Request;
 use crate::scenario::Scenario;
@@ -24,7 +24,7 @@ pub struct Plan {
     /// Whether the request left the engine open.
     pub(crate) is_auto: bool,
     pub(crate) cost: Cost,
-    /// Why a model's results may be off here.
+    /// Why the results may be off here: a model's limit, or a slip in a user's protocol.
     pub(crate) doubt: Option<String>,
     /// Whether it is plain that only its limit ends a trial of a rules file.
     never_ends: bool,
@@ -85,7 +85,12 @@ impl Plan {
         let is_unknown = scenario.until.is_some() || scenario.model.facts.typical_time.is_none();
         let typical = Cost { is_guess: typical.is_guess || is_unknown, ..typical };
         let cost = to_limit.filter(|_| never_ends && has_limit).unwrap_or(typical);
-        let doubt = entry.doubt(&scenario);
+        let needs = Needs {
+            inputs: scenario.population.inputs,
+            is_attacked: scenario.strategy.is_some(),
+            must_end: !has_limit && scenario.until.is_none(),
+        };
+        let doubt = scenario.model.build.rehearse(&needs)?.or_else(|| entry.doubt(&scenario));
         Ok(Self { scenario, engine, is_auto: asked.is_none(), cost, doubt, never_ends })
     }
 

@@ -65,6 +65,11 @@ impl StrategyEntry {
         matches!(self.play, Play::Optimal)
     }
 
+    /// Whether it is a user's `Strategy`, for one type of protocol.
+    pub(crate) fn is_typed(&self) -> bool {
+        matches!(self.play, Play::Typed { .. })
+    }
+
     pub(crate) fn from_file(file: TacticFile) -> Self {
         let details = Fields::from_iter([(TACTIC_DIGEST.into(), file.digest.clone().into())]);
         Self { name: file.seeded_as, needs: Power::WeakStatic, details, play: Play::File(file) }

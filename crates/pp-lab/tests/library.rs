@@ -58,9 +58,9 @@ fn a_variant_leaps_only_if_it_opts_in_and_never_runs_on_phases() {
         ["acpd", "leaper", "walker"].map(engine),
         [Engine::Leaps, Engine::Leaps, Engine::Serial]
     );
-    assert!(
-        refusal(&lab, "protocol:walker n:99 engine:leaps").contains("combined and leaper have")
-    );
+    assert!(refusal(&lab, "protocol:walker n:99 engine:leaps").contains("Design::on_leaps"));
+    let able = refusal(&lab, "protocol:three-state n:99 engine:leaps");
+    assert!(able.contains("combined and leaper have"));
     assert!(refusal(&lab, "protocol:leaper n:99 engine:phases").contains("and combined have"));
     for trial in trials(&lab, "protocol:leaper n:300 d:200 f:1 strategy:survivors engine:leaps") {
         assert_eq!((trial.engine, trial.outcome), (Engine::Leaps, Outcome::Correct));
@@ -84,7 +84,13 @@ fn a_protocol_without_a_clock_gets_only_what_it_opts_into() {
     assert_eq!(trials(&lab, "protocol:plain n:100 d:100 set:k=2")[0].engine, Engine::Serial);
     assert_eq!(plan(&lab, "protocol:plain n:100").expected_seconds(), None);
     assert!(refusal(&lab, "protocol:plain n:100 f:1").contains("Design::forgeable"));
-    assert!(refusal(&lab, "protocol:plain n:100 set:gamma=2").contains("leave out --set"));
+    assert!(refusal(&lab, "protocol:counted n:100 set:gamma=2").contains("leave out --set"));
+    for change in ["gamma=2", "kk=2"] {
+        let refusal = refusal(&lab, &format!("protocol:plain n:100 set:{change}"));
+        assert!(refusal.contains("plain has its own constants, k"), "{refusal}");
+    }
+    assert!(refusal(&lab, "protocol:plain n:100 engine:counts").contains("Design::on_counts"));
+    assert!(refusal(&lab, "protocol:plain n:100 until:A<3").contains("Design::naming"));
     let first = &trials(&lab, "protocol:counted n:100 f:1 until:blank>=10")[0];
     assert_eq!(
         (first.engine, first.outcome, first.corrupted),
@@ -260,6 +266,18 @@ fn a_cancelled_sweep_of_an_own_protocol_resumes_to_the_same_trials() -> Result<(
         Vec::from_iter(results.samples[0].results.iter().map(|it| (it.trial, it.interactions)))
     };
     assert_eq!(gist(lab.sweep(&spec, &broken)?), gist(due));
+
+    let mut lab = Lab::default();
+    let version = |number: u32| {
+        ProtocolEntry::new("plain", |_| Ok(Design::new(ThreeState))).recording("version", number)
+    };
+    let spec = Spec::parse("spec", "seed = 1\nprotocol = 'plain'\nn = 10\ntrials = 1")?;
+    lab.registry.add_protocol(version(1))?;
+    lab.sweep(&spec, &folder.path().join("old"))?;
+    lab.registry = Lab::default().registry;
+    lab.registry.add_protocol(version(2))?;
+    let refusal = lab.sweep(&spec, &folder.path().join("old")).err().unwrap().to_string();
+    assert!(refusal.contains("protocol_version = 1"), "{refusal}");
     Ok(())
 }
 
@@ -324,4 +342,102 @@ fn a_search_finds_a_planted_tactic_that_beats_the_built_in_ones() -> Result<()> 
     assert_eq!([Some(Opinion::A), None].map(shown), [Some(Some(Opinion::B)); 2]);
     assert_eq!(attacked.tactic.lines().count(), 3, "{}", attacked.tactic);
     Ok(())
+}
+
+/// three-state, written with one of a newcomer's slips.
+#[derive(Clone, Copy, PartialEq)]
+enum Slip {
+    NoEnding,
+    NoOutcomes,
+    LossyUnpack,
+    NoValue,
+}
+
+impl Protocol for Slip {
+    type State = Option<Opinion>;
+
+    fn initial(&self, input: Opinion) -> Self::State {
+        Some(input)
+    }
+
+    fn act(&self, u: Self::State, v: Self::State, coins: &mut Coins) -> (Self::State, Self::State) {
+        let is_idle = *self == Self::NoOutcomes && coins.uniform() < 0.5;
+        if is_idle { (u, v) } else { ThreeState.act(u, v, coins) }
+    }
+
+    fn read(&self, node: &Self::State) -> Reading {
+        let mut reading = ThreeState.read(node);
+        reading.value = reading.value.filter(|_| *self != Self::NoValue);
+        reading
+    }
+
+    fn state_bits(&self) -> u32 {
+        ThreeState.state_bits()
+    }
+
+    fn pack(&self, node: &Self::State) -> u128 {
+        ThreeState.pack(node)
+    }
+
+    fn unpack(&self, word: u128) -> Self::State {
+        ThreeState.unpack(if *self == Self::LossyUnpack { word & 1 } else { word })
+    }
+
+    fn ending(&self) -> Ending {
+        if *self == Self::NoEnding { Ending::AllFinished } else { Ending::Silence }
+    }
+}
+
+/// Never corrupts anyone.
+#[derive(Clone)]
+struct Idle;
+
+impl Strategy<Slip> for Idle {
+    type Class = WeakStatic;
+
+    fn begin(&mut self, _: &mut Opening<'_, Slip, WeakStatic>) -> Watch {
+        Watch::Never
+    }
+
+    fn show(&self, _: &Meeting<'_, Slip, WeakStatic>) -> Option<Option<Opinion>> {
+        None
+    }
+}
+
+#[derive(Default)]
+struct Notes(Mutex<Vec<String>>);
+
+impl Observer for Notes {
+    fn note(&self, remark: &str) {
+        self.0.lock().unwrap().push(remark.into());
+    }
+}
+
+#[test]
+fn slips_that_would_hang_or_falsify_a_trial_are_named() {
+    let (mut lab, notes) = (Lab::default(), Arc::new(Notes::default()));
+    lab.observer = notes.clone();
+    lab.registry.add_strategy(StrategyEntry::new("idle", |_, _| Idle)).unwrap();
+    for (name, slip) in [
+        ("endless", Slip::NoEnding),
+        ("random", Slip::NoOutcomes),
+        ("lossy", Slip::LossyUnpack),
+        ("hiding", Slip::NoValue),
+    ] {
+        lab.registry
+            .add_protocol(ProtocolEntry::new(name, move |_| Ok(Design::new(slip))))
+            .unwrap();
+    }
+    for (name, mend) in [("endless", "Ending::Silence"), ("random", "Protocol::outcomes")] {
+        assert!(refusal(&lab, &format!("protocol:{name} n:100")).contains(mend));
+        trials(&lab, &format!("protocol:{name} n:100 max-time:2"));
+    }
+    assert!(refusal(&lab, "protocol:lossy n:100 max-time:2").contains("the inverse of `pack`"));
+    trials(&lab, "protocol:hiding n:100 d:20");
+    assert!(notes.0.lock().unwrap().is_empty());
+
+    trials(&lab, "protocol:hiding n:100 d:20 f:3 strategy:idle");
+    let heard = notes.0.lock().unwrap();
+    assert!(heard.len() == 2 && heard[0].contains("`value`"), "{heard:?}");
+    assert!(heard[1].contains("corrupted no node"));
 }

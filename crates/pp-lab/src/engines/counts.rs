@@ -36,7 +36,12 @@ impl Entry for Counts {
     fn objection(&self, model: &Model, _: &dyn Fn() -> String) -> Option<String> {
         let Model { name, facts, .. } = model;
         let huge = if facts.phases.is_some() { ", or --engine phases for huge n" } else { "" };
-        let why = || format!("{name} has too many states for `counts`; use --engine auto{huge}");
+        let why = || match facts.clock {
+            Some(_) => format!("{name} has too many states for `counts`; use --engine auto{huge}"),
+            None => format!(
+                "{name} has not opted into `counts`; register it with `Design::on_counts`, or use --engine auto"
+            ),
+        };
         (!facts.has_few_states).then(why)
     }
 

@@ -42,7 +42,13 @@ impl Entry for Leaps {
     }
 
     fn objection(&self, model: &Model, able: &dyn Fn() -> String) -> Option<String> {
-        let why = || format!("only {} have ticks for `leaps` to skip; use --engine auto", able());
+        let why = || match model.clock() {
+            Some(_) => format!(
+                "{} has not opted into `leaps`; implement `LeapableActions` and register it with `Design::on_leaps`, or use --engine auto",
+                model.name
+            ),
+            None => format!("only {} have ticks for `leaps` to skip; use --engine auto", able()),
+        };
         (!model.facts.may_leap).then(why)
     }
 

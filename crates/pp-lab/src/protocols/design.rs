@@ -11,6 +11,7 @@ use pp_engine::solve::Game;
 use pp_engine::{Counts, EngineError, Experiment, Leaps, Phases, Simulation};
 
 use super::model::{Build, Facts, Pilot, Start};
+use super::rehearsal::{Needs, rehearse};
 use crate::failure::{Result, refuse};
 use crate::launcher::{Launcher, OnArray};
 use crate::strategies::StrategyEntry;
@@ -38,8 +39,11 @@ struct Forging<P: Protocol> {
 }
 
 impl<P: Protocol> Design<P> {
-    /// Any protocol for the majority problem. With faults it is judged by its outputs at the
-    /// setting's `max-time`, by [default](Self::judged_at) 8 ln n, unless it has ended by then.
+    /// Any protocol for the majority problem. A trial ends as [`Protocol::ending`] says: by default
+    /// when every node is `finished`, so one whose outputs only converge needs `Ending::Silence`.
+    ///
+    /// With faults it is judged by its outputs at the setting's `max-time`, by
+    /// [default](Self::judged_at) 8 ln n, unless it has ended by then.
     pub fn new(protocol: P) -> Self
     where
         P: Clone,
@@ -151,6 +155,11 @@ impl<P: Protocol> Build for Design<P> {
         }
         self.forging(strategy)?;
         strategy.check(self.facts.target)
+    }
+
+    fn rehearse(&self, needs: &Needs) -> Result<Option<String>> {
+        // On the paper's clock the states and the ending are the skeleton's.
+        if self.facts.clock.is_some() { Ok(None) } else { rehearse(&(self.make)()?, needs) }
     }
 
     fn named_states(&self) -> Result<Vec<(String, u128)>> {

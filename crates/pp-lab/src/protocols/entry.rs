@@ -10,7 +10,7 @@ use super::model::{Build, Facts, Model};
 use crate::expression::evaluate;
 use crate::failure::{Result, refuse};
 use crate::output::Fields;
-use crate::text::{choose, shortened};
+use crate::text::{choose, listed, shortened};
 
 /// What a setting asks of its protocol.
 #[derive(Clone, Debug)]
@@ -87,6 +87,13 @@ impl ProtocolEntry {
         change.split_once('=').is_some_and(|(key, _)| self.place_of(key).is_some())
     }
 
+    /// Its own constants in words, if it has any.
+    fn own_keys(&self) -> Option<String> {
+        let keys = Vec::from_iter(self.constants.iter().map(|(key, _)| *key));
+        (!keys.is_empty())
+            .then(|| format!("{} has its own constants, {}", self.name, listed(&keys)))
+    }
+
     fn place_of(&self, key: &str) -> Option<usize> {
         let places = self.constants.iter().map(|(key, _)| *key).zip(0..);
         choose("constant", key, &Vec::from_iter(places)).ok()
@@ -107,9 +114,15 @@ impl ProtocolEntry {
             }
             // What is no number is a word, or an error that the key's own check will name.
             let value = number.map_or_else(|_| shortened(value), |number| number.to_string());
-            parameters.overrides.set(&shortened(key), &value)?;
+            if let Err(why) = parameters.overrides.set(&shortened(key), &value) {
+                refuse!("{why}{}", self.own_keys().map_or(String::new(), |it| format!("; {it}")));
+            }
         }
         let (mut facts, build) = (self.resolve)(&parameters)?;
+        let changes_the_clock = !parameters.overrides.entries().is_empty();
+        if let Some(own) = self.own_keys().filter(|_| changes_the_clock && facts.clock.is_none()) {
+            refuse!("{own}, and none of the paper's; leave the others out of --set");
+        }
         let recorded = |(key, value): &(&str, f64)| (format!("protocol_{key}"), (*value).into());
         facts.details.extend(parameters.own.iter().map(recorded));
         facts.details.extend(self.details.clone());

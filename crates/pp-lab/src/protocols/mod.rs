@@ -4,11 +4,13 @@ mod clocked;
 mod design;
 mod entry;
 mod model;
+mod rehearsal;
 mod rules;
 
 pub use design::Design;
 pub use entry::{Parameters, ProtocolEntry};
 pub use model::{Model, Pilot, RulesStart, Start};
+pub use rehearsal::Needs;
 pub use rules::{ONLY_STUBBORN, RULES, RulesFiles, STUBBORN, rules_digest, with_rules};
 
 mod acpd;

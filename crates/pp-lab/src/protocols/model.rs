@@ -10,6 +10,7 @@ use pp_core::{Opinion, Protocol, TrialKey};
 use pp_engine::solve::Game;
 use pp_engine::{Census, Counts, EngineError, Experiment, Phases, Until};
 
+use super::rehearsal::Needs;
 use crate::failure::{Result, refuse};
 use crate::launcher::Launcher;
 use crate::output::Fields;
@@ -176,6 +177,11 @@ pub struct Pilot<'a> {
 pub trait Build: Send + Sync {
     /// Refuses a strategy that has no meaning against it.
     fn check(&self, strategy: &StrategyEntry) -> Result<()>;
+
+    /// Refuses a protocol that breaks its contract, and gives a note on one that seems to.
+    fn rehearse(&self, _: &Needs) -> Result<Option<String>> {
+        Ok(None)
+    }
 
     /// Each state's name and its packed form, if they have names.
     fn named_states(&self) -> Result<Vec<(String, u128)>>;

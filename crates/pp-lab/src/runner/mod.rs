@@ -24,6 +24,8 @@ pub use terms::Runner;
 
 type Message = Result<(usize, TrialResult)>;
 
+const NO_ATTACK: &str = "the strategy corrupted no node in a trial, which then had no faults; `observe` is called only when the `Watch` from `begin` asks for it";
+
 impl Runner<'_> {
     /// Hands each result to `sink` as it comes, on the calling thread, with its job's index.
     pub fn run(
@@ -37,6 +39,10 @@ impl Runner<'_> {
             return Ok(());
         }
         cancel.check()?;
+        // A built-in strategy may keep its budget on purpose. A user's is more likely broken.
+        let is_own =
+            |job: &Job| job.plan.scenario.strategy.as_ref().is_some_and(|it| it.is_typed());
+        let mut is_watched = Vec::from_iter(jobs.iter().map(is_own));
         let (queue, pool) = (Queue::new(jobs, self.machine), pool(workers)?);
         let (sender, receiver) = mpsc::sync_channel(4096);
         let (queue, meter) = (&queue, &meter);
@@ -51,6 +57,10 @@ impl Runner<'_> {
                 match receiver.recv_timeout(Duration::from_millis(100)) {
                     Ok(Ok((job, trial))) if sunk.is_ok() => {
                         received += 1;
+                        if is_watched[job] && trial.corrupted == 0 {
+                            is_watched.fill(false);
+                            observer.note(NO_ATTACK);
+                        }
                         sunk = sink(job, trial);
                     }
                     Ok(Err(cause)) if failure.is_none() => failure = Some(cause),

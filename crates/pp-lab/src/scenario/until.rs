@@ -25,9 +25,10 @@ impl Goal {
     ) -> Result<Self> {
         let (names, packed): (Vec<_>, Vec<_>) = model.build.named_states()?.into_iter().unzip();
         if names.is_empty() {
+            let naming = if model.clock().is_none() { "`Design::naming`, " } else { "" };
             let is_named = |it: &Model| it.build.named_states().is_ok_and(|it| !it.is_empty());
             refuse!(
-                "--until counts nodes by state, and the states of {} have no names; use --max-time, or {} or --rules",
+                "--until counts nodes by state, and the states of {} have no names; use {naming}--max-time, or {} or --rules",
                 model.name,
                 registry.protocols_that(is_named).join(", ")
             );

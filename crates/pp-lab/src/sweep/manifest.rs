@@ -13,6 +13,7 @@ use crate::engines::Family;
 use crate::failure::{Failure, Result, refuse};
 use crate::files;
 use crate::setting::Setting;
+use crate::text::printable;
 
 /// The version of a directory's layout, its manifest and its journals. Format 2 added checksums.
 pub const FORMAT: u32 = 2;
@@ -76,6 +77,18 @@ impl Manifest {
     pub fn new(Origin { stream, seed }: Origin, spec: String) -> Self {
         let (version, rules, entries) = (crate::VERSION.into(), BTreeMap::new(), Vec::new());
         Self { format: FORMAT, stream, version, seed, spec, rules, entries, solved: Vec::new() }
+    }
+
+    /// What sets `lost` apart from a setting here that reads the same, as words to follow its own.
+    pub fn differences(&self, lost: &Setting) -> String {
+        let described = lost.describe();
+        let twins = self.entries.iter().filter(|it| it.setting.describe() == described);
+        let apart = |twin: &Entry| {
+            let own = twin.setting.fields();
+            Vec::from_iter(lost.fields().into_iter().filter(|(key, it)| own.get(key) != Some(it)))
+        };
+        let nearest = twins.map(apart).min_by_key(Vec::len).unwrap_or_default();
+        nearest.iter().take(3).map(|(key, it)| printable(&format!(", {key} = {it}"))).collect()
     }
 
     pub fn origin(&self) -> Origin {

@@ -200,9 +200,10 @@ impl<'a> Sweep<'a> {
                     )
                 }
                 None if finished.contains_key(&entry.id) => refuse!(
-                    "{} holds trials of a setting that this spec lacks ({}); put it back, or use another --out",
+                    "{} holds trials of a setting that this spec lacks ({}{}); put it back, or use another --out",
                     directory.display(),
-                    entry.setting.describe()
+                    entry.setting.describe(),
+                    self.planned.manifest.differences(&entry.setting)
                 ),
                 // A stored record keeps the name under which its file was run.
                 Some(&place) if finished.contains_key(&entry.id) => {

@@ -27,9 +27,16 @@ pub struct Searched {
 }
 
 impl Searched {
-    /// One sentence: the threshold, or where it lies as far as is known.
+    /// In words: the threshold, or where it lies as far as is known.
     pub fn conclusion(&self) -> String {
+        let may_never_agree = self.criterion == Criterion::All
+            && self.search.vary == Vary::Lead
+            && self.plan.setting().is_judged_at_limit();
         match self.found {
+            Ok(found) if found.estimate.is_none() && may_never_agree => format!(
+                "{} Faulty nodes can keep a protocol without a clock from agreeing; try the criterion `plurality`.",
+                conclusion(&self.search, found)
+            ),
             Ok(found) => conclusion(&self.search, found),
             Err(_) => bracket(&self.search, &self.probes),
         }
