@@ -109,6 +109,8 @@ pub struct Arena<'a> {
     pub victim: Victim<'a>,
     pub allowance: u64,
     pub spent: u64,
+    /// The number of the next trial. Set it back to play the same ones again.
+    pub next_trial: u64,
     started: Instant,
 }
 
@@ -123,7 +125,7 @@ pub struct Precision {
 
 impl<'a> Arena<'a> {
     pub fn new(victim: Victim<'a>, allowance: u64) -> Self {
-        Self { victim, allowance, spent: 0, started: Instant::now() }
+        Self { victim, allowance, spent: 0, next_trial: 0, started: Instant::now() }
     }
 
     /// Tells of a step, for which a progress bar must make way.
@@ -142,7 +144,9 @@ impl<'a> Arena<'a> {
             Relay { outer: Arc::clone(&self.victim.lab.observer), allowance, spent, started };
         let lab = Lab { observer: Arc::new(relay), ..self.victim.lab.clone() };
         self.spent += trials * plans.len() as u64;
-        self.victim.score(&lab, &plans, spent..spent + trials)
+        let first = self.next_trial;
+        self.next_trial += trials * plans.len() as u64;
+        self.victim.score(&lab, &plans, first..first + trials)
     }
 
     pub fn play_at(&mut self, players: &[&Player], lead: u64, trials: u64) -> Result<Vec<Score>> {

@@ -180,7 +180,10 @@ fn search(arena: &mut Arena, plan: &Plan, file: &Output) -> Result<Found> {
     let lead = plan.scenario.population.lead();
     let trials = climb::duel_trials(arena);
     let precision = Precision { trials: (trials / 8).max(16), slack: 0.0 };
+    let first_trial = arena.next_trial;
     let half_lead = |arena: &mut Arena, player: &Player| {
+        // On the same trials, so that two tactics which play alike get the same lead.
+        arena.next_trial = first_trial;
         arena.half_lead(player, lead, precision).map(|[_, high]| high)
     };
     let own = half_lead(arena, &arena.victim.player(table.clone()))?;
