@@ -7,6 +7,7 @@ use pp_lab::expression::whole;
 use pp_lab::{Result, Stream};
 use pp_report::{Reproduction, Size};
 
+use super::figures::FigureArgs;
 use super::machine::MachineArgs;
 use crate::terminal::Terminal;
 
@@ -20,9 +21,12 @@ pub struct Reproduce {
     /// The directory for the report, the specs and their trials
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Fewer trials and smaller sizes: a minute on two cores, in place of twenty
+    /// Fewer trials and smaller sizes: under two minutes on two cores, in place of an hour
     #[arg(long)]
     quick: bool,
+    /// Only the cheapest settings, for a test of the program
+    #[arg(long, hide = true)]
+    smoke: bool,
     /// Fixes every trial
     #[arg(long, value_name = "S", default_value = "1", allow_hyphen_values = true)]
     seed: String,
@@ -33,6 +37,8 @@ pub struct Reproduce {
     #[arg(long, value_name = "VERSION", allow_hyphen_values = true)]
     stream: Option<String>,
     #[command(flatten)]
+    figures: FigureArgs,
+    #[command(flatten)]
     machine: MachineArgs,
 }
 
@@ -42,10 +48,11 @@ impl Reproduce {
         run.seed = whole("--seed", &self.seed, 0..=i64::MAX as u64)?;
         let lab = self.machine.lab(terminal)?;
         run.stream = self.stream.as_deref().map(Stream::parse).transpose()?;
-        if self.quick {
-            // The tests need a whole reproduction in seconds. A flag for that would reach users' completions.
-            let is_smoke_test = std::env::var_os("PP_SMOKE_TEST").is_some();
-            run.size = if is_smoke_test { Size::Smoke } else { Size::Quick };
+        run.figures = self.figures.options()?;
+        if self.smoke {
+            run.size = Size::Smoke;
+        } else if self.quick {
+            run.size = Size::Quick;
         }
         let text = if self.dry_run { run.estimate(&lab)? } else { run.run(&lab)? };
         Ok(io::stdout().write_all(text.as_bytes())?)

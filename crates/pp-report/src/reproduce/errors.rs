@@ -1,177 +1,150 @@
-//! The places where the paper's text is wrong, each beside its repair.
+//! Statements of the paper that we took for errors, each beside its repair.
 
-use super::evidence::Evidence;
-use super::finding::{Finding, SUCCEEDS, Verdict, has, size, succeeds, tally};
-use super::phase_lemmas::{self, Step};
-use super::sizes;
-use crate::plot::{Axis, Figure, Look, Point, Series};
-use crate::report::curves::{exactness, faults, lead};
-use crate::sample::Statistics;
 use pp_lab::Result;
-use pp_lab::Sample;
 use pp_lab::human::{self, row};
 
-pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
-    let runs = |wanted: &dyn Fn(&Sample) -> bool| evidence.select("errors", wanted);
-    let mended = runs(&|it| has(it, "z0", "repaired") && has(it, "coin", "repaired"));
-    let unanimous = |divisor: f64| {
-        runs(&|it| it.setting().protocol == "acpd" && faults(it) * divisor == size(it))
-    };
-    let whole_lead =
-        |first: bool| runs(&|it| has(it, "resolve_first", first) && lead(it) == size(it));
-    let near_whole = runs(&|it| has(it, "resolve_first", true) && lead(it) < size(it));
-    let least_lead =
-        evidence.select("theorems", |it| it.setting().protocol == "scfd" && it.setting().f == 0);
-    let overturned = crate::report::outcomes(unanimous(256.0).iter().flat_map(|it| &it.results));
+use super::evidence::Evidence;
+use super::finding::{Finding, SUCCEEDS, Verdict, both, succeeds};
+use super::limits::Subject;
+use super::phase_lemmas::{LEMMA_17, parts_of_lemma_17};
+use super::wording::{table_of, tally};
+use super::{combined_errors, counting_lemmas, sizes, tolerance};
 
-    let mut sixth = contrast(
-        (
-            6,
-            "Theorem 1.2 at its ends",
-            "scfd decides correctly at d = Ω(n) for any f ≤ n/512, and at d = 1 for f = 0.",
-        ),
-        (
-            "a resolution phase before the first cycle, which the proof mentions and the algorithm lacks",
-            whole_lead(false),
-            whole_lead(true),
-        ),
-        &format!(
-            "That is at d = n. At d = 0.9n even the repaired protocol is correct in {}. At f = 0 the proof asks for \
-             d ≥ 12D ln n and does not give the “+ 1”, yet with d = 1 the protocol is correct in {}.",
-            tally(&near_whole),
-            tally(&least_lead)
-        ),
-    );
-    sixth.samples.extend(near_whole.into_iter().chain(least_lead));
+pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     Ok(vec![
-        contrast(
-            (
-                1,
-                "the poll's threshold",
-                "A node that sets Z₀ = 1 when its sum of ln³ n samples reaches c ln n does so only if d is large.",
-            ),
-            ("a threshold of 2 ln² n", runs(&|it| has(it, "z0", "literal")), mended.clone()),
-            "The runs have d = 1 or 2 and f = 0. The sum deviates by (ln n)^1.5, so most nodes pass c ln n and answer X₁, which is a coin flip.",
-        ),
-        contrast(
-            (
-                2,
-                "the coin's strength",
-                "The coin biases rounds 2 and 3 enough for them to disagree when d is small.",
-            ),
-            (
-                "a coin of log₂ √(n / ln n) bits, less a constant",
-                runs(&|it| has(it, "coin", "literal")),
-                mended,
-            ),
-            "The runs have d = 1 or 2 and f = 0. The printed coin moves about √(n / ln n) nodes, less than acpd's own noise, so the rounds often agree by chance.",
-        ),
-        contrast(
-            (
-                3,
-                "the samples must fit in a subphase",
-                "With any c ≥ 1, as Lemma 5 allows, the nodes decide.",
-            ),
-            (
-                "a phase length of at least 3ψ",
-                runs(&|it| has(it, "phase_rule", "literal")),
-                runs(&|it| {
-                    has(it, "phase_rule", "repaired")
-                        && has(it, "c_psi", 768.0)
-                        && faults(it) == 0.0
-                }),
-            ),
-            &format!(
-                "At c = 1, the paper's ψ = 768 ln n fits in D/3 = 2√12 ln² n only from ln n = {:.0}.",
-                768.0 / (2.0 * 12f64.sqrt())
-            ),
-        ),
-        contrast(
-            (4, "acpd's c_f", "With γ = 1024, acpd tolerates f = n/256."),
-            ("f = n/1024", unanimous(256.0), unanimous(1024.0)),
-            &format!(
-                "Every input is A, and at f = n/256 the trials end as: {overturned}. The faults cancel all but e^(−γf/n) of the \
-                 holders before the first resolution. Theorem 1.1 is untouched, since at this f it asks for a d above n."
-            ),
-        ),
+        combined_errors::poll(evidence),
+        combined_errors::coin(evidence),
+        samples_fit(evidence),
+        example_share(evidence),
         sizes::states()?,
-        sixth,
-        seventh(evidence),
+        ends_of_theorem_1_2(evidence),
+        slips(evidence),
+        counting_lemmas::error_8(),
+        combined_errors::cases(evidence),
+        combined_errors::shared_clock(evidence),
     ])
 }
 
-/// An error with runs of the text as printed, and of its repair.
-fn contrast<'a>(
-    (number, title, claim): (u8, &str, &str),
-    (repair, literal, repaired): (&str, Vec<&'a Sample>, Vec<&'a Sample>),
-    remark: &str,
-) -> Finding<'a> {
-    let mut series = Vec::new();
-    for (name, colour, samples) in [("as printed", 1, &literal), ("repaired", 0, &repaired)] {
-        for (is_exact, engine) in [true, false].map(|it| (it, exactness(it))) {
-            let own = samples.iter().filter(|it| it.is_exact() == is_exact);
-            let points = own.map(|it| Point::measured(size(it), it.success(), it.trials()));
-            series.push(Series::new(
-                &format!("{name}, {engine}"),
-                Look::of(is_exact),
-                colour,
-                points,
-            ));
-        }
-    }
-    let title = format!("Error {number}: {title}");
-    let figure =
-        Figure::new(&title, Axis::log("nodes, n"), Axis::share("share of correct trials"), series);
-    let rule = format!(
-        "{SUCCEEDS} The claim holds with repair if some setting does as printed, and none does with {repair}."
-    );
+fn samples_fit(evidence: &Evidence) -> Finding<'_> {
+    let samples = evidence.of("error-3");
+    let judged = succeeds(&samples);
     Finding {
-        verdict: Verdict::with_repair(succeeds(&literal), succeeds(&repaired)),
+        verdict: Verdict::of(judged.check),
         evidence: format!(
-            "As printed, correct: {}. Repaired: {}. {remark}",
-            tally(&literal),
-            tally(&repaired)
+            "We had listed this as an error, and that is withdrawn: the mistake was ours. The paper ties c to the length of \
+             the whole run, and that c leaves room for the samples. With D as printed, {}.",
+            judged.words
         ),
-        figures: vec![figure.subtitled("With 95% Wilson intervals.")],
-        samples: [literal, repaired].concat(),
-        ..Finding::new(&format!("error-{number}"), &title, claim, &rule)
-    }
-}
-
-fn seventh(evidence: &Evidence) -> Finding<'_> {
-    const GAMMA: f64 = 1024.0;
-    let [_, mut steps] = phase_lemmas::steps(evidence, "scfd");
-    steps.retain(Step::meets_lemma_17);
-    let (reaches, words) = phase_lemmas::test(&steps, |it| it.after[0] >= it.n() / 8.0);
-    let (doubles, _) = phase_lemmas::test(&steps, |it| it.keeps_lemma_17_lead());
-    // A cycle takes the lead d to (d − γx)·4/3 − x, where x = f + 4√(n ln n) and d = c′x.
-    let growth = |c: f64| ((c - GAMMA) * 4.0 / 3.0 - 1.0) / c;
-    let suffices = |c: f64| 6.0 * (4.0 * (c - GAMMA) - 3.0) >= 21.0 * c;
-    let (printed, mended) = (8.0 * GAMMA - 6.0, 8.0 * GAMMA + 6.0);
-    let line =
-        |c: f64| row![c, human::rounded(growth(c), 7), if suffices(c) { "yes" } else { "no" }];
-    Finding {
-        verdict: Verdict::with_repair(
-            reaches.map(|it| it && suffices(printed)),
-            doubles.map(|it| it && suffices(mended)),
+        limits: format!(
+            "The control shows only that c = 1 is too small: ψ = 768 ln n then fits in D/3 from ln n = {:.0} on.",
+            768.0 / (2.0 * 12f64.sqrt())
         ),
-        evidence: format!(
-            "a′ ≥ n/8 is true in {words} that meet Lemma 17's hypotheses: a duplication at most doubles a. In the \
-             proof of Theorem 1.1 a sign is lost, and c′ = {printed} gives a growth of {:.6}, short of 7/6; c′ = {mended} gives 7/6.",
-            growth(printed)
-        ),
-        limits: "Neither slip affects a theorem.".into(),
-        table: vec![
-            row!["c′", "growth of the lead in a cycle", "at least 7/6"],
-            line(printed),
-            line(mended),
-        ],
-        samples: phase_lemmas::samples_of(&steps),
+        samples,
         ..Finding::new(
-            "error-7",
-            "Error 7: two slips in the proofs",
-            "Lemma 17 gives a′ ≥ n/8, and c′ = 6(4γ/3 − 1) = 8186 makes acpd's lead grow by 7/6 a cycle.",
-            "The claim holds with repair if either part is false, while Lemma 17's bound on the lead holds and c′ = 8198 gives 7/6.",
+            "error-3",
+            "The ψ samples fit in a subphase (error 3, withdrawn)",
+            "With D = 6⌈ζ⌉, and a c that covers the whole run, the nodes can take their ψ samples and decide.",
+            &format!("{SUCCEEDS} The claim holds if no setting fails."),
         )
     }
+    .controlled("the printed D with c = 1, which the paper does not propose", evidence.of("error-3-control"), succeeds)
+}
+
+fn example_share(evidence: &Evidence) -> Finding<'_> {
+    let [printed, repaired] = ["error-4", "error-4-repaired"].map(|sweep| evidence.of(sweep));
+    let limit = tolerance::divisors(evidence, Subject::Acpd);
+    let limit = limit
+        .map(|[_, it]| format!(" A search at n = 1e18 puts the limit at n/{}.", human::number(it)));
+    Finding {
+        verdict: Verdict::with_repair(succeeds(&printed).check, succeeds(&repaired).check),
+        evidence: format!(
+            "Every input is A. At f = n/256, correct: {}. At f = n/1024: {}.{} The faults cancel all but e^(−γf/n) of the \
+             holders before the first resolution.",
+            tally(&printed),
+            tally(&repaired),
+            limit.unwrap_or_default()
+        ),
+        limits: "The paper offers 256 only as an example, and Theorem 1.1 stands: at this f its proof asks for a d above n.".into(),
+        table: table_of(&[("n/256", &printed), ("n/1024", &repaired)]),
+        samples: [printed, repaired].concat(),
+        ..Finding::new(
+            "error-4",
+            "The example c_f = 256 suits acpd (error 4)",
+            "With γ = 1024, acpd tolerates the f = n/256 that the proof of Theorem 1.1 allows, at least at d = n.",
+            &format!("{SUCCEEDS} The claim holds with repair if some setting fails at f = n/256, and none at n/1024."),
+        )
+    }
+    .controlled("f = n/1024 with 16 times the cancellations", evidence.of("error-4-control"), succeeds)
+}
+
+fn ends_of_theorem_1_2(evidence: &Evidence) -> Finding<'_> {
+    let [printed, repaired, near] =
+        ["error-6", "error-6-repaired", "error-6-near"].map(|it| evidence.of(it));
+    let least_lead = evidence.of("scaling-scfd");
+    let at_the_least = succeeds(&least_lead).check;
+    let [literal, mended] = [&printed, &repaired].map(|it| both(succeeds(it).check, at_the_least));
+    Finding {
+        verdict: Verdict::with_repair(literal, mended),
+        evidence: format!(
+            "At d = n and f = n/512, scfd as its algorithm has it is correct in {}. The variant that resolves first is in {}. \
+             At d = 0.9n the variant is in {}. At f = 0 the proof asks for d ≥ 12D ln n, and so does not give the “+ 1”; \
+             yet with d = 1 the protocol is correct in {}.",
+            tally(&printed),
+            tally(&repaired),
+            tally(&near),
+            tally(&least_lead)
+        ),
+        limits: "The proof itself names the variant, and treats only d = n, which is of the order that the theorem states. \
+                 So d = 0.9n is not judged: it shows only how large the theorem's constant must be."
+            .into(),
+        table: table_of(&[("as printed", &printed), ("resolving first", &repaired), ("resolving first", &near)]),
+        samples: [printed, repaired, near, least_lead].concat(),
+        ..Finding::new(
+            "error-6",
+            "Theorem 1.2 reaches d = n and d = 1 (error 6)",
+            "scfd decides correctly at d = n for any f ≤ n/512, and at d = 1 for f = 0.",
+            &format!(
+                "{SUCCEEDS} The claim holds with repair if some setting fails as printed, and none with a resolution phase \
+                 before the first cycle."
+            ),
+        )
+    }
+    .controlled("the variant with f = n/64", evidence.of("error-6-control"), succeeds)
+}
+
+fn slips(evidence: &Evidence) -> Finding<'_> {
+    const GAMMA: f64 = 1024.0;
+    let [reaches, doubles] = parts_of_lemma_17(evidence);
+    // A cycle takes the lead d to (d − γx)·k − x, where x = f + 4√(n ln n) and d = c′x. In whole
+    // numbers, so that 7/6 can be met exactly, k is `sixths`/6.
+    let grown = |c: f64, sixths: f64| (c - GAMMA) * sixths - 6.0;
+    let suffices = |c: f64, sixths: f64| grown(c, sixths) >= 7.0 * c;
+    let (printed, mended, unrounded) = (8.0 * GAMMA - 6.0, 8.0 * GAMMA + 6.0, 9.0 - 6.0 / 256.0);
+    let cases = [(printed, "4/3", 8.0), (mended, "4/3", 8.0), (printed, "3/2 − 1/256", unrounded)];
+    let rows = cases.map(|(c, factor, sixths)| {
+        let growth = human::rounded(grown(c, sixths) / (6.0 * c), 7);
+        row![c, factor, growth, if suffices(c, sixths) { "yes" } else { "no" }]
+    });
+    let finding = Finding {
+        verdict: Verdict::with_repair(
+            both(reaches.check, Some(suffices(printed, 8.0))),
+            both(doubles.check, Some(suffices(mended, 8.0))),
+        ),
+        evidence: format!(
+            "Under Lemma 17's hypotheses a′ ≥ n/8 is only {}: a duplication at most doubles a. The proof of Theorem 1.1 has \
+             4γ/3 − 1 for 4γ/3 + 1. c′ = {mended} mends that, and so does the factor that the proof rounds down to 4/3.",
+            reaches.words
+        ),
+        limits: "Both slips are harmless: no theorem uses a′ ≥ n/8, and Theorem 1.1 stands with its printed c′.".into(),
+        table: [row!["c′", "duplication's factor", "growth of the lead in a cycle", "at least 7/6"]].into_iter().chain(rows).collect(),
+        samples: LEMMA_17.finding(evidence).samples,
+        ..Finding::new(
+            "error-7",
+            "Lemma 17's a′ ≥ n/8, and the algebra of c′ (error 7)",
+            "Lemma 17 gives a′ ≥ n/8, and c′ = 6(4γ/3 − 1) = 8186 with a factor of 4/3 makes acpd's lead grow by 7/6 a cycle.",
+            "The claim holds with repair if either part is false, while Lemma 17's bound on the lead holds by that lemma's \
+             rule and c′ = 8198 gives 7/6.",
+        )
+    };
+    LEMMA_17.controlled(finding, evidence)
 }

@@ -1,14 +1,15 @@
-//! A claim with its verdict, and the checks that verdicts are made of.
+//! A statement of the paper with its verdict and its control, and the checks that make a verdict.
 
 use std::collections::BTreeSet;
 
-use crate::plot::Figure;
-use crate::report::curves::exactness;
-use crate::sample::Statistics;
-use crate::stats::wilson;
 use pp_lab::Sample;
-use pp_lab::human;
 
+use super::evidence::size;
+use super::wording::tally;
+use crate::plot::Figure;
+use crate::sample::Statistics;
+
+/// On the paper's statement. The names are values of `claims.json`, and stay.
 #[derive(Clone, Copy, Debug, Default, PartialEq, strum::IntoStaticStr)]
 pub enum Verdict {
     #[strum(serialize = "holds")]
@@ -25,6 +26,12 @@ pub enum Verdict {
 /// Whether data agree with a statement. `None` if they cannot tell.
 pub type Check = Option<bool>;
 
+/// What a rule says of some trials, and what it saw in them.
+pub struct Judged {
+    pub check: Check,
+    pub words: String,
+}
+
 impl Verdict {
     pub fn name(self) -> &'static str {
         self.into()
@@ -37,16 +44,30 @@ impl Verdict {
     pub fn with_repair(literal: Check, repaired: Check) -> Self {
         match (literal, repaired) {
             (Some(true), _) => Self::Holds,
-            (_, Some(true)) => Self::HoldsWithRepair,
-            (Some(false), _) | (_, Some(false)) => Self::FailsAsWritten,
-            (None, None) => Self::NotTestable,
+            (Some(false), Some(true)) => Self::HoldsWithRepair,
+            (Some(false), _) => Self::FailsAsWritten,
+            (None, _) => Self::NotTestable,
         }
+    }
+}
+
+/// A setting that is broken on purpose, and what the claim's own rule says of it.
+pub struct Control<'a> {
+    pub what: String,
+    pub samples: Vec<&'a Sample>,
+    pub judged: Judged,
+}
+
+impl Control<'_> {
+    pub fn is_caught(&self) -> bool {
+        self.judged.check == Some(false)
     }
 }
 
 #[derive(Default)]
 pub struct Finding<'a> {
     pub id: String,
+    /// The paper's statement in brief, so that a verdict reads as one on it.
     pub title: String,
     pub claim: String,
     /// How the verdict follows from the data.
@@ -57,11 +78,13 @@ pub struct Finding<'a> {
     pub limits: String,
     /// Empty for a calculation.
     pub samples: Vec<&'a Sample>,
+    /// `None` for a calculation.
+    pub control: Option<Control<'a>>,
     pub figures: Vec<Figure>,
     pub table: Vec<Vec<String>>,
 }
 
-impl Finding<'_> {
+impl<'a> Finding<'a> {
     pub fn new(id: &str, title: &str, claim: &str, rule: &str) -> Self {
         Self {
             id: id.into(),
@@ -72,8 +95,26 @@ impl Finding<'_> {
         }
     }
 
-    pub fn trials(&self) -> u64 {
-        self.samples.iter().map(|sample| sample.trials()).sum()
+    /// Puts the `broken` samples to the claim's `rule`. If it lets them pass, its yes means nothing.
+    pub fn controlled(
+        mut self,
+        what: &str,
+        broken: Vec<&'a Sample>,
+        rule: impl Fn(&[&'a Sample]) -> Judged,
+    ) -> Self {
+        let control = Control { what: what.into(), judged: rule(&broken), samples: broken };
+        if !control.is_caught() {
+            self.verdict = Verdict::NotTestable;
+        }
+        Self { control: Some(control), ..self }
+    }
+
+    /// The exact trials and the modelled ones, without the control's.
+    pub fn trials(&self) -> [u64; 2] {
+        [true, false].map(|is_exact| {
+            let own = self.samples.iter().filter(|sample| sample.is_exact() == is_exact);
+            own.map(|sample| sample.trials()).sum()
+        })
     }
 
     pub fn engines(&self) -> String {
@@ -88,49 +129,20 @@ pub fn every(checks: impl IntoIterator<Item = bool>) -> Check {
     checks.into_iter().reduce(|all, check| all && check)
 }
 
-pub fn size(sample: &Sample) -> f64 {
-    sample.setting().n as f64
+/// One no is enough, and a yes needs both.
+pub fn both(one: Check, other: Check) -> Check {
+    if [one, other].contains(&Some(false)) { Some(false) } else { one.and(other) }
 }
 
 /// The words for [`succeeds`].
-pub const SUCCEEDS: &str = "A setting counts against success if its share of failed trials is above \
+pub const SUCCEEDS: &str = "A setting fails if its share of trials that are not correct is above \
     (ln n)/n with 95% confidence.";
 
 /// Whether no sample's share of failures is surely above (ln n)/n.
-pub fn succeeds(samples: &[&Sample]) -> Check {
-    every(
-        samples
-            .iter()
-            .map(|sample| 1.0 - sample.success().high <= size(sample).ln() / size(sample)),
-    )
-}
-
-/// `hits` of `trials`, with the interval of their share.
-pub fn share(hits: u64, trials: u64) -> String {
-    let interval = wilson(hits, trials);
-    let [low, high] = [interval.low, interval.high].map(human::percent);
-    format!("{} of {} ({low} to {high})", human::count(hits), human::count(trials))
-}
-
-/// How many trials were correct, exact and modelled ones apart.
-pub fn tally(samples: &[&Sample]) -> String {
-    let part = |(is_exact, word): (bool, &str)| {
-        let part: Vec<_> = samples.iter().filter(|it| it.is_exact() == is_exact).collect();
-        let sizes = || part.iter().map(|sample| sample.setting().n);
-        let (least, most) = (human::about(sizes().min()?), human::about(sizes().max()?));
-        let range = if least == most { least } else { format!("{least} to {most}") };
-        let correct = part.iter().map(|it| it.with(pp_lab::Outcome::Correct)).sum();
-        Some(format!(
-            "{} {word} trials at n = {range}",
-            share(correct, part.iter().map(|it| it.trials()).sum())
-        ))
-    };
-    let parts: Vec<_> =
-        [true, false].map(|it| (it, exactness(it))).into_iter().filter_map(part).collect();
-    if parts.is_empty() { "no trials".into() } else { parts.join(", and ") }
-}
-
-/// Whether a constant of the sample has this value.
-pub fn has(sample: &Sample, constant: &str, value: impl Into<serde_json::Value>) -> bool {
-    sample.setting().details.get(constant) == Some(&value.into())
+pub fn succeeds(samples: &[&Sample]) -> Judged {
+    let passes = |it: &&Sample| 1.0 - it.success().high <= size(it).ln() / size(it);
+    Judged {
+        check: every(samples.iter().map(passes)),
+        words: format!("correct: {}", tally(samples)),
+    }
 }

@@ -1,26 +1,39 @@
-//! The paper's claims: ordinary sweeps, a rule for each claim, and a report.
+//! The paper's claims: ordinary sweeps, a rule and a control for each claim, and a report.
 
+mod combined_errors;
+mod counting_lemmas;
+mod drift;
+mod earlier;
 mod errors;
 mod evidence;
 mod finding;
+mod leads;
+mod limits;
 mod lower_bounds;
+mod model;
 mod phase_lemmas;
+mod resolution;
 mod sizes;
 mod specs;
-mod table;
+mod steps;
+mod tails;
 #[cfg(test)]
 mod tests;
 mod theorems;
+mod times;
+mod tolerance;
+mod wording;
 mod writeup;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use pp_lab::{Lab, Result, Spec, Stream, Sweep, SweepOptions, files, origin_of};
+use pp_lab::{Lab, Result, Stream, Sweep, SweepOptions, files, origin_of};
 
+use crate::plot::FigureOptions;
 use crate::report::page::Page;
 use evidence::Evidence;
-use specs::SWEEPS;
+use specs::Arm;
 use writeup::Run;
 
 pub use specs::Size;
@@ -37,59 +50,84 @@ pub struct Reproduction<'a> {
     pub seed: u64,
     /// The default is that of the stored trials, or the newest.
     pub stream: Option<Stream>,
+    /// How the figures are written.
+    pub figures: FigureOptions,
 }
 
 impl<'a> Reproduction<'a> {
     /// The full run, into `directory`.
     pub fn new(directory: &'a Path) -> Self {
-        Self { directory, size: Size::Full, seed: 1, stream: None }
+        let figures = FigureOptions::default();
+        Self { directory, size: Size::Full, seed: 1, stream: None, figures }
+    }
+
+    fn path_of(&self, name: &str) -> PathBuf {
+        self.directory.join(self.size.name()).join(name)
     }
 
     /// A reproduction that has begun goes on in its stream, in the sweeps yet to start as well.
     fn stream(&self) -> Result<Stream> {
-        let stored = origin_of(&self.directory.join(self.size.name()).join(SWEEPS[0].0))?;
+        let stored = origin_of(&self.path_of(specs::FIRST))?;
         Ok(self.stream.or(stored.map(|(stream, _)| stream)).unwrap_or(Stream::NEWEST))
     }
 
-    fn sweep<'l>(&self, lab: &'l Lab, name: &str, text: &str) -> Result<Sweep<'l>> {
-        let out = self.directory.join(self.size.name()).join(name);
-        let spec = Spec::parse(format!("{name}.toml"), text)?;
-        Sweep::without_notes(lab, &spec, Some(&out), SweepOptions::default())
+    fn sweep<'l>(&self, lab: &'l Lab, arm: &Arm) -> Result<Sweep<'l>> {
+        let out = self.path_of(&arm.name);
+        Sweep::without_notes(lab, &arm.spec()?, Some(&out), SweepOptions::default())
     }
 
     /// Runs what is left, writes the report, and returns the table of verdicts.
     pub fn run(&self, lab: &Lab) -> Result<String> {
-        let Self { directory, size, seed, .. } = *self;
-        let folder = directory.join(size.name());
-        files::make_folder(&folder)?;
+        let Self { directory, size, seed, ref figures, .. } = *self;
+        files::make_folder(&directory.join(size.name()))?;
         Page::check_path(&directory.join("report.html"))?;
+        files::write(&self.path_of(specs::TACTIC.0), specs::TACTIC.1)?;
+        let (evidence, origins) = self.gather(lab)?;
+        earlier::set_aside(lab, directory)?;
+        writeup::write(lab, &Run { directory, size, seed, figures, origins }, &evidence)
+    }
+
+    /// Runs the sweeps and the searches. It also returns the programs and machines that ran them.
+    fn gather(&self, lab: &Lab) -> Result<(Evidence, String)> {
         let stream = self.stream()?;
+        let (arms, searches) = (self.size.arms(self.seed, stream), limits::searches(self.size));
         let (mut evidence, mut origins) = (Evidence::default(), BTreeSet::new());
-        for (place, (name, template)) in (1..).zip(SWEEPS) {
-            let (text, out) = (size.spec(template, seed, stream), folder.join(name));
-            lab.observer.status(&format!("[{place}/{}] {name}", SWEEPS.len()));
-            self.sweep(lab, name, &text)?.run(&out)?;
-            files::write(&folder.join(format!("{name}.toml")), &text)?;
-            let results = lab.load(&[out])?;
+        let (mut places, all) = (1.., arms.len() + searches.len());
+        let mut announce = |name: &str| {
+            lab.observer.status(&format!("[{}/{all}] {name}", places.next().unwrap_or(all)));
+        };
+        let mut collect = |name: &str| -> Result<_> {
+            let results = lab.load(&[self.path_of(name)])?;
+            files::write(&self.path_of(&format!("{name}.toml")), results.specs.concat())?;
             origins.extend(results.origins);
-            evidence.0.extend(results.samples.into_iter().map(|sample| (name, sample)));
+            Ok(results.samples)
+        };
+        for arm in &arms {
+            announce(&arm.name);
+            self.sweep(lab, arm)?.run(&self.path_of(&arm.name))?;
+            evidence.add(&arm.name, collect(&arm.name)?);
         }
-        writeup::write(
-            lab,
-            &Run { directory, size, seed },
-            &evidence,
-            &Vec::from_iter(origins).join("; "),
-        )
+        for search in searches {
+            let name = search.name();
+            announce(&name);
+            let found = search.run(lab, self.seed, stream, &self.path_of(&name))?;
+            evidence.add(&name, collect(&name)?);
+            evidence.limits.push((search, found));
+        }
+        Ok((evidence, Vec::from_iter(origins).join("; ")))
     }
 
     /// The size and the cost of each sweep.
     pub fn estimate(&self, lab: &Lab) -> Result<String> {
-        let stream = self.stream()?;
-        let line = |(name, template): (&str, &str)| {
-            let out = self.directory.join(self.size.name()).join(name);
-            let sweep = self.sweep(lab, name, &self.size.spec(template, self.seed, stream))?;
-            Ok(format!("{name}: {}\n", sweep.estimate(Some(&out))?))
+        let line = |arm: &Arm| {
+            let cost = self.sweep(lab, arm)?.estimate(Some(&self.path_of(&arm.name)))?;
+            Ok(format!("{}: {cost}\n", arm.name))
         };
-        SWEEPS.into_iter().map(line).collect()
+        let arms = self.size.arms(self.seed, self.stream()?);
+        let sweeps: String = arms.iter().map(line).collect::<Result<_>>()?;
+        let searches = limits::searches(self.size).len();
+        Ok(format!(
+            "{sweeps}and {searches} searches for the most faults, which are not estimated\n"
+        ))
     }
 }

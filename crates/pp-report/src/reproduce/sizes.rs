@@ -2,13 +2,14 @@
 
 use pp_core::constants::{CombinedConstants, Constants, Overrides, Profile};
 
-use super::evidence::Evidence;
-use super::finding::{Finding, Verdict, every, has, share, size};
-use crate::plot::{Axis, Figure, Look, Point, Series};
+use super::evidence::{Evidence, grouped, size};
+use super::finding::{Finding, Judged, Verdict, every};
+use super::wording::share;
+use crate::plot::{Axis, Figure, Look, Point, Series, Source};
 use crate::report::figures::interval;
-use crate::stats::{slope, wilson};
+use crate::stats::{Estimate, slope, wilson};
 use pp_lab::Sample;
-use pp_lab::human;
+use pp_lab::human::{self, row};
 use pp_lab::{Failure, Result};
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
@@ -30,6 +31,10 @@ fn at_every_size(profile: Profile) -> Result<Vec<(f64, Constants, Constants, Com
         .collect()
 }
 
+fn source(protocol: &str, profile: Profile) -> Source {
+    Source::default().with("protocol", protocol).with("profile", profile.name())
+}
+
 fn bits() -> Result<Finding<'static>> {
     let (mut series, mut checks, mut words) = (Vec::new(), Vec::new(), Vec::new());
     for profile in [Profile::Practical, Profile::Paper] {
@@ -38,15 +43,17 @@ fn bits() -> Result<Finding<'static>> {
             let bits = sizes.iter().map(|(n, x, y, z)| {
                 Point::at(*n, [x.state_bits(), y.state_bits(), z.state_bits()][place].into())
             });
-            let curve = Series::new(
-                &format!("{protocol}, {}", profile.name()),
-                Look::Line,
-                series.len(),
-                bits,
-            );
+            let curve = Series::new(protocol, Look::Line, place, bits)
+                .of(source(protocol, profile))
+                .in_panel(profile.name());
             let [first, last] = [curve.points[0], curve.points[sizes.len() - 1]];
             checks.push(last.y.value / last.x.ln().ln() <= first.y.value / first.x.ln().ln());
-            words.push(format!("{} to {} for {}", first.y.value, last.y.value, curve.label));
+            words.push(format!(
+                "{} to {} for {protocol} under {}",
+                first.y.value,
+                last.y.value,
+                profile.name()
+            ));
             series.push(curve);
         }
     }
@@ -54,10 +61,10 @@ fn bits() -> Result<Finding<'static>> {
         verdict: Verdict::of(every(checks)),
         evidence: format!("Bits from n = 1e3 to 1e18: {}.", words.join("; ")),
         limits: "These are the widths of this program's packed states, by formula. The number of states is under error 5.".into(),
-        figures: vec![Figure::new("Bits in a node's state", Axis::log("nodes, n"), Axis::linear("bits"), series)],
+        figures: vec![Figure::new("Bits in a node's state", Axis::log("nodes, n"), Axis::linear("bits in a state"), series)],
         ..Finding::new(
             "bits",
-            "Bits a node",
+            "A node needs O(log log n) bits",
             "A node needs O(log log n) bits.",
             "The claim holds if bits / ln ln n is no larger at n = 1e18 than at 1e3, for every protocol and profile.",
         )
@@ -83,6 +90,7 @@ pub fn states() -> Result<Finding<'static>> {
             colour,
             sizes.iter().map(|(n, _, scfd, _)| Point::at(*n, count(scfd))),
         )
+        .of(source("scfd", Profile::Paper))
     };
     let series = vec![
         curve("phase, counter and probes", 1, sampling_states),
@@ -100,10 +108,10 @@ pub fn states() -> Result<Finding<'static>> {
              has exponent {clock}. The proofs bound the widest variable, and the number of states is the product of all."
         ),
         limits: "This counts the states of the algorithm as written, and is no lower bound for other encodings of its idea.".into(),
-        figures: vec![Figure::new("States that a node of scfd can reach", Axis::log("nodes, n"), Axis::log("states, at least"), series).subtitled("Profile paper.")],
+        figures: vec![Figure::new("States that a node of scfd can reach", Axis::log("nodes, n"), Axis::log("reachable states, at least"), series).subtitled("Profile paper.")],
         ..Finding::new(
             "error-5",
-            "Error 5: the number of states",
+            "A node has O(log³ n) states (error 5)",
             "A node has O(log³ n) states.",
             "The claim fails if a lower bound on the reachable states grows with an exponent of ln n that is surely nearer 4 than 3.",
         )
@@ -116,47 +124,65 @@ fn tosses(sample: &Sample) -> (u64, u64) {
     (sample.results.iter().map(|it| b.saturating_sub(it.holding_b)).sum(), b * sample.trials())
 }
 
+/// The share of tosses that show 1, over the √(ln n / n) that the proof uses at c = 1.
+fn strength(sample: &Sample) -> Estimate {
+    let (ones, all) = tosses(sample);
+    wilson(ones, all).map(|rate| rate / (size(sample).ln() / size(sample)).sqrt())
+}
+
+fn is_strong(samples: &[&Sample]) -> Judged {
+    let weakest = samples.iter().map(|it| strength(it)).min_by(|x, y| x.value.total_cmp(&y.value));
+    Judged {
+        check: every(samples.iter().map(|it| strength(it).high >= 0.5)),
+        words: format!(
+            "the least rate is {} times √(ln n / n)",
+            weakest.map(interval).unwrap_or_default()
+        ),
+    }
+}
+
 fn coin(evidence: &Evidence) -> Finding<'_> {
-    let needed = |sample: &Sample| (size(sample).ln() / size(sample)).sqrt();
-    let rate = |sample: &Sample| wilson(tosses(sample).0, tosses(sample).1);
-    let variants = ["literal", "repaired"]
-        .map(|name| (name, evidence.select("coin", |it| has(it, "coin", name))));
-    let [literal, repaired] =
-        [0, 1].map(|side| every(variants[side].1.iter().map(|it| rate(it).high >= needed(it))));
-    let (mut series, mut words) = (Vec::new(), Vec::new());
-    for ((name, samples), colour) in variants.iter().zip([1, 0]) {
-        let points = samples.iter().map(|it| Point::measured(size(it), rate(it), tosses(it).1));
-        series.push(Series::new(name, Look::Exact, colour, points));
-        words.extend(samples.last().map(|it| {
-            let ((ones, all), bits) = (tosses(it), it.setting().constant("coin_bits"));
-            let ratio = human::number(rate(it).value / needed(it));
-            format!("At n = {}, the {name} coin of {bits} bits showed 1 in {} tosses: {ratio} times √(ln n / n).", human::compact(it.setting().n), share(ones, all))
+    let [literal, repaired] = ["tosses-literal", "tosses"].map(|sweep| evidence.of(sweep));
+    let printed = grouped(&literal, |it| it.setting().constant("c_coin").max(1.0)).into_iter();
+    let printed = printed.map(|(c, own)| (format!("as printed, c = {c}"), own));
+    let coins =
+        Vec::from_iter([("repaired, c = 2".into(), repaired.clone())].into_iter().chain(printed));
+    let (mut series, mut table) =
+        (Vec::new(), vec![row!["coin", "n", "bits", "tosses that show 1", "over √(ln n / n)"]]);
+    for (colour, (name, own)) in coins.iter().enumerate() {
+        let points = own.iter().map(|it| Point::measured(size(it), strength(it), tosses(it).1));
+        series.push(Series::new(name, Look::Exact, colour, points).of_samples(own, size));
+        table.extend(own.iter().map(|it| {
+            let (n, bits) = (human::compact(it.setting().n), it.setting().constant("coin_bits"));
+            row![
+                name,
+                n,
+                bits,
+                share(tosses(it).0, tosses(it).1),
+                human::number(strength(it).value)
+            ]
         }));
     }
-    series.push(Series::new(
-        "√(ln n / n)",
-        Look::Guide,
-        7,
-        variants[0].1.iter().map(|it| Point::at(size(it), needed(it))),
-    ));
-    let figure = Figure::new(
-        "The coin's rate",
-        Axis::log("nodes, n"),
-        Axis::log("share of tosses that show 1"),
-        series,
-    );
+    let (x, y) =
+        (Axis::log("nodes, n"), Axis::log("share of tosses that show 1, over √(ln n / n)"));
+    let [as_printed, mended] = [&literal, &repaired].map(|it| is_strong(it));
     Finding {
-        verdict: Verdict::with_repair(literal, repaired),
-        evidence: words.join(" "),
-        limits: "The paper leaves the constant c open. No constant mends the literal coin, since it falls short by a factor of ln n.".into(),
-        figures: vec![figure.subtitled("With 95% Wilson intervals.")],
-        samples: variants.into_iter().flat_map(|(_, samples)| samples).collect(),
+        verdict: Verdict::with_repair(as_printed.check, mended.check),
+        evidence: format!(
+            "The printed tosses have a chance of c/√(n log n). With them {}, and with the repair {}.",
+            as_printed.words, mended.words
+        ),
+        limits: "The slip is in a suggested way to make the coin; error 2 has its effect.".into(),
+        figures: vec![Figure::new("The coin's rate", x, y, series).subtitled("With 95% Wilson intervals.")],
+        table,
+        samples: [literal, repaired].concat(),
         ..Finding::new(
             "coin",
-            "The common coin's bias",
+            "The suggested coin has chance c√(log n / n)",
             "log √(n log n / c²) fair bits are all 1 with probability c√(log n / n).",
-            "At c = 1, a coin fails if its measured rate is surely below √(ln n / n) at some n. The claim holds with \
-             repair if only the coin of ⌊log₂(√(n / ln n) / 2)⌋ bits passes.",
+            "Rounding the bits can halve the rate, so for c ≥ 1 a coin fails if its measured rate is surely below half of \
+             √(ln n / n) at some n. The claim holds with repair if only the coin of ⌊log₂(√(n / ln n) / c)⌋ bits passes.",
         )
     }
+    .controlled("the repaired coin with four bits too many", evidence.of("tosses-control"), is_strong)
 }

@@ -1,55 +1,67 @@
 //! Verdicts follow their data: each turns when real trials are altered to violate its claim.
 
-use super::finding::Verdict;
-use pp_lab::{Lab, Outcome, Spec, Stream, TrialResult};
+use pp_lab::{Lab, Outcome, Stream, TrialResult};
 
 use super::evidence::Evidence;
-use super::specs::{SWEEPS, Size, is_cheap};
-use super::writeup::SECTIONS;
-
-/// The cheap part of the quick run.
-fn gather() -> Evidence {
-    let (directory, lab) = (tempfile::tempdir().unwrap(), Lab::default());
-    let mut evidence = Evidence::default();
-    for (name, template) in SWEEPS.into_iter().filter(|(name, _)| *name != "coin") {
-        let cheap: Vec<_> = template.lines().filter(is_cheap).collect();
-        let spec =
-            Spec::parse(name, Size::Quick.spec(&cheap.join("\n"), 1, Stream::NEWEST)).unwrap();
-        let results = lab.sweep(&spec, &directory.path().join(name)).unwrap();
-        evidence.0.extend(results.samples.into_iter().map(|it| (name, it)));
-    }
-    evidence
-}
+use super::finding::Verdict::{self, FailsAsWritten, Holds, HoldsWithRepair, NotTestable};
+use super::writeup::judge;
+use super::{Reproduction, Size};
 
 fn verdict(evidence: &Evidence, id: &str) -> Verdict {
-    let mut findings = SECTIONS.iter().flat_map(|(_, claims)| claims(evidence).unwrap());
+    let mut findings = judge(evidence).unwrap().into_iter().flat_map(|(_, findings)| findings);
     findings.find(|finding| finding.id == id).unwrap().verdict
 }
 
 #[test]
 fn a_verdict_turns_when_its_data_violate_the_claim() {
-    use Verdict::{FailsAsWritten, Holds, HoldsWithRepair, NotTestable};
     type Fault = fn(&mut TrialResult);
-    let some_split: Fault =
-        |it| it.outcome = if it.trial % 5 == 0 { Outcome::Split } else { it.outcome };
-    let cases: [(&str, Verdict, Fault, Verdict); 10] = [
-        ("theorem-1-1-correctness", Holds, some_split, FailsAsWritten),
-        ("theorem-1-2-time", Holds, |it| it.parallel_time *= it.parallel_time.ln(), FailsAsWritten),
-        ("table-1", Holds, some_split, FailsAsWritten),
-        ("lemma-1", Holds, |it| it.outcome = Outcome::Correct, NotTestable),
-        ("lemma-5", Holds, |it| it.clock_spread = it.clock_spread.map(|it| 2 * it), FailsAsWritten),
-        ("lemma-10", Holds, |it| it.decided_b += 1, FailsAsWritten),
-        ("lemma-16", Holds, |it| it.holding_b += 1, FailsAsWritten),
-        ("error-3", HoldsWithRepair, some_split, FailsAsWritten),
-        ("error-4", HoldsWithRepair, |it| it.outcome = Outcome::Correct, Holds),
-        ("tolerance", HoldsWithRepair, some_split, FailsAsWritten),
+    let split: Fault = |it| it.outcome = Outcome::Split;
+    let correct: Fault = |it| it.outcome = Outcome::Correct;
+    let slower: Fault = |it| it.parallel_time *= it.parallel_time.sqrt();
+    let drifting: Fault = |it| it.clock_spread = it.clock_spread.map(|it| 3 * it);
+    let cases: [(&str, Verdict, &str, Fault, Verdict); 13] = [
+        ("theorem-1-1-correctness", Holds, "theorem-1-1", split, FailsAsWritten),
+        ("theorem-1-1-correctness", Holds, "theorem-1-1-control", correct, NotTestable),
+        ("theorem-1-2-correctness", HoldsWithRepair, "error-6", correct, Holds),
+        ("theorem-1-2-time", Holds, "scaling-scfd", slower, FailsAsWritten),
+        ("table-1", Holds, "lead-growth", split, FailsAsWritten),
+        ("lemma-1", Holds, "lemma-1", correct, FailsAsWritten),
+        ("lemma-5", Holds, "lemma-5", drifting, FailsAsWritten),
+        ("lemma-7", Holds, "lemma-7", |it| it.undecided = 1, FailsAsWritten),
+        ("lemma-16", Holds, "scfd-phases", |it| it.holding_b += 1, FailsAsWritten),
+        ("error-1", HoldsWithRepair, "repairs-poll", correct, Holds),
+        ("error-3", Holds, "error-3", split, FailsAsWritten),
+        ("error-4", HoldsWithRepair, "error-4-repaired", split, FailsAsWritten),
+        (
+            "phases-model",
+            Holds,
+            "scaling-scfd",
+            |it| it.parallel_time *= 1.0 + f64::from(it.exact),
+            FailsAsWritten,
+        ),
     ];
-    let evidence = gather();
-    for (id, before, fault, after) in cases {
+    let directory = tempfile::tempdir().unwrap();
+    let run = Reproduction { size: Size::Smoke, ..Reproduction::new(directory.path()) };
+    let (evidence, _) = run.gather(&Lab::default()).unwrap();
+    for (id, before, sweep, fault, after) in cases {
         assert_eq!(verdict(&evidence, id), before, "{id}");
-        let mut altered = Evidence(evidence.0.clone());
-        altered.0.iter_mut().flat_map(|(_, sample)| &mut sample.results).for_each(fault);
+        let mut altered = evidence.clone();
+        let of_sweep = altered.samples.iter_mut().filter(|(name, _)| name == sweep);
+        of_sweep.flat_map(|(_, sample)| &mut sample.results).for_each(fault);
         assert_eq!(verdict(&altered, id), after, "{id}");
     }
-    assert_eq!(verdict(&evidence, "coin"), NotTestable, "it has no data");
+}
+
+#[test]
+fn without_trials_only_calculations_have_a_verdict() {
+    for finding in judge(&Evidence::default()).unwrap().iter().flat_map(|(_, findings)| findings) {
+        assert_eq!(finding.verdict == NotTestable, finding.control.is_some(), "{}", finding.id);
+    }
+}
+
+#[test]
+fn the_quick_run_has_every_sweep_that_the_full_one_has() {
+    let [full, quick] = [Size::Full, Size::Quick]
+        .map(|size| Vec::from_iter(size.arms(1, Stream::NEWEST).into_iter().map(|arm| arm.name)));
+    assert_eq!(full, quick);
 }

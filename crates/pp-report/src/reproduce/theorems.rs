@@ -1,236 +1,176 @@
-//! Theorems 1.1 to 1.3: correctness, and parallel time.
+//! Theorems 1.1 to 1.3: every honest node decides the majority.
 
-use super::evidence::Evidence;
-use super::finding::{Finding, SUCCEEDS, Verdict, every, has, size, succeeds, tally};
-use crate::plot::{Axis, Figure, Look, Point, Series};
-use crate::report::curves::{Curve, curves, exactness};
-use crate::report::figures::{TIME_AXIS, interval};
-use crate::sample::Statistics;
-use pp_core::constants::Profile;
-use pp_lab::Result;
-use pp_lab::Sample;
 use pp_lab::human::{self, row};
+use pp_lab::{Result, Sample, TrialResult};
 
-/// The theorems are for "sufficiently large n". Smaller sizes are shown, and not judged.
-const JUDGED_FROM: u64 = 1000;
+use super::evidence::{Evidence, grouped, those};
+use super::finding::{Finding, SUCCEEDS, Verdict, both, succeeds};
+use super::times;
+use super::wording::{correct, listed, span, tally};
+use crate::report::curves::exactness;
 
-struct Theorem {
-    number: &'static str,
-    protocol: &'static str,
-    name: &'static str,
+pub struct Theorem {
+    pub number: &'static str,
+    pub protocol: &'static str,
+    pub name: &'static str,
     bound: &'static str,
     /// The d of the runs.
     tested: &'static str,
-    /// The formula for f on the curves of parallel time.
-    timed_faults: &'static str,
+    /// Where the text needs a repair: its name, and the sweeps without it and with it.
+    repair: Option<(&'static str, &'static [&'static str], &'static str)>,
+    control: &'static str,
+    limits: &'static str,
 }
 
-const THEOREMS: [Theorem; 3] = [
+pub const THEOREMS: [Theorem; 3] = [
     Theorem {
         number: "1.1",
         protocol: "acpd",
         name: "Asymmetric-C-Partial-D",
         bound: "f + √(n log n)",
-        tested: "d = 8f + 2√(n ln n) under practical, and the proof's 8198(f + 4√(n ln n)) under paper",
-        timed_faults: "sqrt(n)/4",
+        tested: "d is 8f + 2√(n ln n) under practical. Under paper it is 16f + 2√(n ln n), and in modelled \
+                 trials from n = 1e14 also the proof's 8198(f + 4√(n ln n)).",
+        repair: None,
+        control: "acpd with d = 8f, which lacks the term √(n ln n)",
+        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller constant.",
     },
     Theorem {
         number: "1.2",
         protocol: "scfd",
         name: "Symmetric-C-Full-D",
         bound: "min{f log² n + 1, n}",
-        tested: "d = 1 without faults; with them d = 84 f ln² n under practical, and the proof's \
-                 12D(f + ln n) under paper. The case d = n is under error 6",
-        timed_faults: "0",
+        tested: "d is 1 without faults. With them it is 84f ln² n under practical. Under paper it is 1.5Df, \
+                 and in modelled trials from n = 1e12 the proof's 12D(f + ln n).",
+        repair: Some((
+            "the variant that resolves first, which the proof names for the case d = n (error 6)",
+            &["error-6"],
+            "error-6-repaired",
+        )),
+        control: "scfd with d = 84f ln n, which lacks a factor of ln n",
+        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller constant.",
     },
     Theorem {
         number: "1.3",
         protocol: "combined",
         name: "Combined-C-D",
         bound: "min{f + √(n log n), f log² n + 1, n}",
-        tested: "d = 1 or 2 without faults; with them d = min(8f + 6√(n ln n), 146 f ln² n) under \
-                 practical, and Theorem 1.1's d under paper",
-        timed_faults: "0",
+        tested: "d is 1 without faults. With them it is 8f + 6√(n ln n), or 2Df for the branch Y₁, or in modelled \
+                 trials the lesser of the first and 4Df. Under paper it is the d of the proof of Theorem 1.1.",
+        repair: Some((
+            "the repaired poll and coin (errors 1 and 2)",
+            &["repairs-poll", "repairs-coin"],
+            "repairs",
+        )),
+        control: "combined with d = 1 against two impostors, which is below Lemma 1's 2f",
+        limits: "No exact trial has the paper's constants. The exact trials of the branch Y₁ with faults have a coin four \
+                 times as strong as the default, and fewer cycles. The failures as printed are those of small values of the \
+                 paper's unnamed c; errors 1 and 2 vary it.",
     },
 ];
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
-    Ok(THEOREMS.iter().flat_map(|it| [it.correctness(evidence), it.time(evidence)]).collect())
+    let of_one = |it: &Theorem| [it.correctness(evidence), times::claim(it, evidence)];
+    Ok(THEOREMS.iter().flat_map(of_one).collect())
 }
 
 impl Theorem {
-    fn finding<'a>(&self, aspect: &str, claim: &str, rule: &str) -> Finding<'a> {
-        let id = format!("theorem-{}-{aspect}", self.number.replace('.', "-"));
-        Finding::new(
-            &id,
-            &format!("Theorem {}: {aspect} of {}", self.number, self.protocol),
-            claim,
-            rule,
-        )
+    /// `theorem-1-1`, which also names its sweep against the attacks.
+    pub fn id(&self) -> String {
+        format!("theorem-{}", self.number.replace('.', "-"))
     }
 
     fn correctness<'a>(&self, evidence: &'a Evidence) -> Finding<'a> {
-        let mut samples = evidence.select("theorems", |it| it.setting().protocol == self.protocol);
-        let (judged, small): (Vec<_>, Vec<_>) =
-            samples.iter().partition(|it| it.setting().n >= JUDGED_FROM);
-        let mut strategies: Vec<_> = judged
-            .iter()
-            .filter(|it: &&&Sample| it.setting().f > 0)
-            .map(|it| it.setting().strategy.as_str())
-            .collect();
-        strategies.sort_unstable();
-        strategies.dedup();
-        let mut text = format!(
-            "Correct: {}. Attacks: {}. The runs use {}. Not judged: {}.",
-            tally(&judged),
-            strategies.join(", "),
-            self.tested,
-            tally(&small)
-        );
-        let mut rule = format!(
-            "{SUCCEEDS} The claim holds if no setting with n of at least {JUDGED_FROM} does."
-        );
-        let mut verdict = Verdict::of(succeeds(&judged));
-        let figures = vec![success_figure(
-            &format!("{}: trials in which every honest node is right", self.protocol),
-            &samples,
-        )];
-        if self.protocol == "combined" {
-            let literal = evidence
-                .select("errors", |it| has(it, "z0", "literal") || has(it, "coin", "literal"));
-            rule += " It holds with repair if that needs the repaired poll and coin.";
+        let Self { number, protocol, name, bound, tested, .. } = self;
+        let sweeps = [self.id(), format!("{}-searched", self.id()), format!("scaling-{protocol}")];
+        let mut samples = sweeps.map(|sweep| evidence.of(&sweep)).concat();
+        let judged = succeeds(&samples);
+        let mut text = format!("In {} settings, {}. {tested}", samples.len(), judged.words);
+        let mut rule = format!("{SUCCEEDS} The claim holds if no setting fails.");
+        let (mut verdict, table) = (Verdict::of(judged.check), coverage(&samples));
+        if let Some((repair, without, with)) = self.repair {
+            let without = Vec::from_iter(without.iter().flat_map(|sweep| evidence.of(sweep)));
+            let with = evidence.of(with);
+            let [literal, repaired] = [&without, &with].map(|it| succeeds(it));
+            rule += &format!(" It holds with repair if that needs {repair}.");
             text += &format!(
-                " With the poll or the coin as printed (errors 1 and 2), correct: {}.",
-                tally(&literal)
+                " The settings that need the repair are correct with it in {}.",
+                tally(&with)
             );
-            verdict = Verdict::with_repair(succeeds(&literal), succeeds(&judged));
-            samples.extend(literal);
+            let failing = those(&without, |it| succeeds(&[it]).check == Some(false));
+            text += &format!(" Without it, {} of {} settings fail.", failing.len(), without.len());
+            verdict = Verdict::with_repair(
+                both(judged.check, literal.check),
+                both(judged.check, repaired.check),
+            );
+            samples.extend(without.into_iter().chain(with));
         }
-        let claim = format!(
-            "For large n and f ≤ n/c_f, if d = Ω({}), all honest nodes of {} decide the majority with high probability.",
-            self.bound, self.name
-        );
         Finding {
             verdict,
             evidence: text,
-            limits: "These trials bound the chance of failure only to the intervals given, far from 1/n. \
-                     Pooled intervals mix settings. The attacks are those we know, not all that a full \
-                     dynamic adversary has, and the modelled trials use static ones only."
-                .into(),
+            limits: format!(
+                "{} A setting's trials bound its chance of failure only to its own interval, far from 1/n. The \
+                 attacks are those we know, not all that a full dynamic adversary has, and the modelled trials \
+                 use static ones only.",
+                self.limits
+            ),
             samples,
-            figures,
-            ..self.finding("correctness", &claim, &rule)
-        }
-    }
-
-    fn time<'a>(&self, evidence: &'a Evidence) -> Finding<'a> {
-        let samples = evidence.select("theorems", |it| {
-            it.setting().protocol == self.protocol && it.entry.typed["f"] == self.timed_faults
-        });
-        let all = curves(samples.iter().copied(), &["n"]);
-        let cubed = |n: f64| n.ln().powi(3);
-        let mut table = vec![row![
-            "curve",
-            "n",
-            "exponent of ln n (95% interval)",
-            "median time / ln³ n, first and last"
-        ]];
-        let mut fits = Vec::new();
-        for curve in &all {
-            let ends = [curve.samples[0], curve.samples[curve.samples.len() - 1]];
-            let [least, most] = ends.map(|it| human::about(it.setting().n));
-            let [first, last] = ends.map(|it| human::number(it.time().value / cubed(size(it))));
-            let fit = curve.exponent().map(interval);
-            fits.extend(fit.as_ref().map(|fit| format!("{fit} for {}", label(curve))));
-            let fit = fit.unwrap_or("too few sizes".into());
-            table.push(row![
-                label(curve),
-                format!("{least} to {most}"),
-                fit,
-                format!("{first}, {last}")
-            ]);
-        }
-        let within_budget = |sample: &&Sample| {
-            let alike =
-                samples.iter().filter(|it| it.setting().profile == sample.setting().profile);
-            let largest = alike.max_by_key(|it| it.setting().n).unwrap_or(sample);
-            let constant = |name| largest.setting().constant(name);
-            let budget =
-                0.5 * constant("max_phases") * constant("phase_length") / cubed(size(largest));
-            sample.results.iter().all(|it| it.parallel_time / cubed(size(sample)) <= 2.0 * budget)
-        };
-        let judged = samples.iter().filter(|it| it.setting().n >= JUDGED_FROM);
-
-        let figure = |title: &str, y: Axis, profile: &str, unit: &dyn Fn(f64) -> f64| {
-            let series =
-                all.iter().filter(|curve| label(curve).starts_with(profile)).map(|curve| {
-                    let points = curve
-                        .times()
-                        .into_iter()
-                        .map(|it| Point { y: it.y.map(|y| y / unit(it.x)), ..it });
-                    Series::new(&label(curve), Look::of(curve.is_exact()), colour(curve), points)
-                });
-            Figure::new(
-                &format!("{}: {title}", self.protocol),
-                Axis::log("nodes, n"),
-                y,
-                series.collect(),
-            )
-            .subtitled(format!(
-                "f = {}, and the least d tested. Medians, with 5% and 95% quantiles.",
-                self.timed_faults
-            ))
-        };
-        let mut figures =
-            vec![figure("parallel time against n", Axis::log(TIME_AXIS), "", &|_| 1.0)];
-        figures.extend(["practical", "paper"].map(|profile| {
-            let title = format!("the constant of ln³ n, profile {profile}");
-            figure(&title, Axis::linear("parallel time / ln³ n"), profile, &cubed)
-        }));
-        let rule = format!(
-            "Let C ln³ n be the time at which the clocks run out, at the largest n of a profile. The \
-             claim holds if no trial with n of at least {JUDGED_FROM} takes longer than 2C ln³ n. The \
-             exponent is the slope of ln(median time) on ln ln n; it is reported, and not judged."
-        );
-        Finding {
-            verdict: Verdict::of(every(judged.map(within_budget))),
-            evidence: format!("Fitted exponents of ln n: {}.", fits.join("; ")),
-            limits: "Nodes freeze after Θ(ln³ n) ticks, so the bound is built in, and what the runs add is \
-                     that nodes decide by then, and the constant. A run takes about log₂(n/d) cycles of \
-                     Θ(ln² n). That is linear in ln n with an offset, which moves a fitted exponent away \
-                     from 3, most of all where d has a large constant. No finite range proves an order of growth."
-                .into(),
-            figures,
             table,
-            samples: samples.clone(),
-            ..self.finding("time", &format!("{} decides in O(log³ n) parallel time.", self.name), &rule)
+            ..Finding::new(
+                &format!("{}-correctness", self.id()),
+                &format!("Theorem {number}: {protocol} decides the majority"),
+                &format!(
+                    "For large n and f ≤ n/c_f, if d = Ω({bound}), all honest nodes of {name} decide the majority with high probability."
+                ),
+                &rule,
+            )
         }
+        .controlled(self.control, evidence.of(&format!("{}-control", self.id())), succeeds)
     }
 }
 
-fn label(curve: &Curve) -> String {
-    format!("{}, {}", curve.samples[0].setting().profile.name(), exactness(curve.is_exact()))
-}
-
-fn colour(curve: &Curve) -> usize {
-    usize::from(curve.samples[0].setting().profile == Profile::Paper)
-}
-
-/// Success against n, with the settings of one profile, engine and n pooled.
-fn success_figure(title: &str, samples: &[&Sample]) -> Figure {
-    let groups = curves(samples.iter().copied(), &["n", "f", "d", "strategy"]);
-    let series = groups.iter().map(|curve| {
-        let at_each_n = curves(curve.samples.iter().copied(), &["f", "d", "strategy"]);
-        let points = at_each_n.iter().map(|pool| {
-            let correct = pool.samples.iter().map(|it| it.with(pp_lab::Outcome::Correct)).sum();
-            Point::measured(
-                size(pool.samples[0]),
-                crate::stats::wilson(correct, pool.trials()),
-                pool.trials(),
-            )
-        });
-        Series::new(&label(curve), Look::of(curve.is_exact()), colour(curve), points)
+/// What the trials cover: a row for each exact size, and one for all modelled sizes.
+fn coverage(samples: &[&Sample]) -> Vec<Vec<String>> {
+    let mut groups = grouped(samples, |it| {
+        let setting = it.setting();
+        (!it.is_exact(), setting.profile.name(), setting.f > 0, it.is_exact().then_some(setting.n))
     });
-    Figure::new(title, Axis::log("nodes, n"), Axis::share("share of trials"), series.collect())
-        .subtitled("All attacks at one n are pooled. With 95% Wilson intervals.")
+    groups.sort_by_key(|(key, _)| *key);
+    let has_branches = samples.iter().any(|it| it.results[0].branch_poll.is_some());
+    let reach = if has_branches { "trials by the branch that most nodes took" } else { "cycles" };
+    let mut table = vec![row!["trials", "profile", "n", "f", "attacks", reach, "correct"]];
+    table.extend(groups.iter().map(|((is_modelled, profile, ..), group)| {
+        let settings = || group.iter().map(|sample| sample.setting());
+        row![
+            exactness(!is_modelled),
+            profile,
+            span(settings().map(|it| it.n)),
+            span(settings().map(|it| it.f)),
+            listed(settings().map(|it| it.strategy.as_str())),
+            if has_branches { branches(group) } else { cycles(group) },
+            correct(group)
+        ]
+    }));
+    table
+}
+
+/// The cycles in which the trials ended.
+fn cycles(samples: &[&Sample]) -> String {
+    span(samples.iter().flat_map(|sample| {
+        let constant = |name| sample.setting().constant(name);
+        let cycle = 0.5 * constant("phase_length") * (constant("gamma") + 2.0);
+        sample.results.iter().map(move |result| (result.parallel_time / cycle) as u64 + 1)
+    }))
+}
+
+fn branches(samples: &[&Sample]) -> String {
+    let taken = |it: &TrialResult| {
+        let nodes = [it.branch_poll, it.branch_agreement, it.branch_fallback];
+        (0..nodes.len()).max_by_key(|branch| nodes[*branch])
+    };
+    let names = ["Z₀ = 1", "X₂ = X₃", "Y₁"].into_iter().enumerate();
+    let words = names.filter_map(|(branch, name)| {
+        let trials: u64 = samples.iter().map(|it| it.count(|it| taken(it) == Some(branch))).sum();
+        (trials > 0).then(|| format!("{name}: {}", human::count(trials)))
+    });
+    Vec::from_iter(words).join("; ")
 }
