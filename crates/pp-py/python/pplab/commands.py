@@ -10,8 +10,10 @@ standard error, and bad input raises ValueError with the command's message.
 
 from __future__ import annotations
 
+import importlib
 import json
 import os
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -41,6 +43,19 @@ def _request(
         yield words(plain), Context(watcher, threads, memory, list(held.items()))
 
 
+@contextmanager
+def _importing_pandas() -> Iterator[None]:
+    """Hides the import behind work that releases the GIL, if that leaves a core free."""
+    # A short wait spares bad input the import.
+    importer = threading.Timer(0.02, importlib.import_module, ["pplab._frames"])
+    importer.start()
+    try:
+        yield
+    finally:
+        importer.cancel()
+        importer.join()
+
+
 def _frame(columns: str) -> pd.DataFrame:
     from ._frames import records
 
@@ -58,7 +73,8 @@ def run(
     After Ctrl-C, the exception's `records` has the trials that were finished.
     """
     with _request(dict(setting, trials=trials, seed=seed, first_trial=first_trial)) as request:
-        columns, error = _core.run(*request)
+        with _importing_pandas():
+            columns, error = _core.run(*request)
     if error is not None:
         if not isinstance(error, ValueError):
             vars(error)["records"] = _frame(columns)
