@@ -15,7 +15,7 @@ import pplab
 REPOSITORY = Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "crates/pp-py/README.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "crates/pp-py/README.md"])
 def test_pages(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (REPOSITORY / page).read_text("utf-8"), re.DOTALL)
