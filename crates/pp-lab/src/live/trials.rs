@@ -12,10 +12,13 @@ use super::course::{Course, Drive, Stop};
 use super::history::History;
 use super::rules::{Config, State};
 use super::simulation::{Live, Stage};
-use super::trouble::{Result, Trouble, check_room};
+use super::trouble::{Gauge, Result, Trouble, check_room};
 use crate::lab::Lab;
 use crate::observer::{Cancel, Progress};
 use crate::runner;
+
+/// What a trial's result takes here and in the caller, about, besides its states.
+const END_BYTES: f64 = 400.0;
 
 /// The caller's own condition on the honest nodes.
 pub type Test = dyn Fn(&[(State, u64)]) -> std::result::Result<bool, RuleError> + Send + Sync;
@@ -53,7 +56,7 @@ impl Live {
     /// Runs trials, and leaves its own trial as it is. The results do not depend on the threads.
     pub fn trials(&mut self, lab: &Lab, series: &Series) -> Result<Ends> {
         let start = if series.from_first { self.history().first() } else { self.config().to_vec() };
-        let bytes = (400.0 + 64.0 * start.len() as f64) * series.trials as f64;
+        let bytes = (END_BYTES + 64.0 * start.len() as f64) * series.trials as f64;
         check_room(
             if series.seconds.is_finite() { 0.0 } else { bytes },
             "the results",
@@ -112,7 +115,7 @@ fn share_out(
     let workers = series.trials.min(lab.machine.threads as u64).min(fitting).max(1);
     let (next, started) = (AtomicU64::new(0), Instant::now());
     let (sender, receiver) = mpsc::sync_channel(4096);
-    let (mut all, mut failure) = (Vec::new(), None);
+    let (mut all, mut failure, mut gauge) = (Vec::new(), None, Gauge::new());
     let is_late = || next.load(SeqCst) > 0 && started.elapsed().as_secs_f64() >= series.seconds;
     let (next, is_late, run) = (&next, &is_late, &run);
     runner::pool(workers as usize)?.in_place_scope(|scope| {
@@ -138,6 +141,10 @@ fn share_out(
                 parallel_time: 0.0,
                 seconds: started.elapsed().as_secs_f64(),
             });
+            if failure.is_none() && gauge.is_short_of(END_BYTES * all.len() as f64) {
+                let cause = "no more results fit in memory; ask for fewer trials";
+                failure = Some(Trouble::Memory(cause.into()));
+            }
             if failure.is_some() || lab.cancel.check().is_err() {
                 halt.cancel();
             }
