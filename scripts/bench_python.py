@@ -50,7 +50,7 @@ SIMULATIONS = {
 COMMANDS: list[dict[str, object]] = [
     {"protocol": "acpd", "n": 2000, "f": "n/256", "d": 304, "trials": 20},
     {"protocol": "acpd", "n": 10_000, "f": "n/256", "d": 1000, "trials": 60},
-    {"protocol": "three-state", "n": "1e8", "trials": 400},
+    {"protocol": "three-state", "n": "1e8", "trials": 200},
     {"protocol": "scfd", "n": "1e5", "d": 100, "threads": 1},
 ]
 

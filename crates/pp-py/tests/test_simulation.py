@@ -152,6 +152,9 @@ def test_a_pair_that_cannot_meet_is_not_asked():
 
 def test_state_list_has_all_that_can_be_reached_if_that_is_few():
     assert Simulation({0: 1, 12: 1}, average).state_list == list(range(13))
+    assert Simulation({0: 1, 12: 1}, average).history.shape == (1, 13)
+    wide = Simulation({0: 1, 120: 1}, average)
+    assert wide.history.shape == (1, 2) and len(wide.state_list) == wide.history.shape[1] == 121
     sim = Simulation({1: 2}, lambda a, b: (99 * a + b, 99 * b + a))
     with pytest.warns(UserWarning, match="more than 1,000"):
         assert sim.state_list == [1]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # To list so many states takes a million calls of the rule.
 _MOST_LISTED = 1000
+_ALWAYS_LISTED = 100
 
 
 class View:
@@ -34,6 +35,8 @@ class View:
     _closed_at: int
     # What a search of all states found before it was given up. `None` if none was.
     _unlisted: set[int] | None
+    # The most states that such a search would have listed.
+    _given_up_at = 0
     # What was made of the history's rows, while they stay as they are.
     _made: dict[str, Any]
 
@@ -106,19 +109,31 @@ class View:
         return {state: place for place, state in enumerate(self.state_list)}
 
     def _explore(self) -> None:
+        if why := self._search(_MOST_LISTED):
+            warnings.warn(f"{why}, so only the states met so far are listed", stacklevel=3)
+
+    def _explore_nearby(self) -> None:
+        """Completes a table's columns if few are missing, since ppsim's users count on all."""
+        met = len(self._states.all) - len(self._unlisted or ())
+        if met > self._given_up_at:
+            self._search(min(max(2 * met, _ALWAYS_LISTED), _MOST_LISTED))
+
+    def _search(self, most: int) -> str | None:
+        """Finds all states that can be reached, or says why it has just given that up."""
         known = len(self._states.all)
-        if not callable(self._rule.rule) or self._unlisted is not None or known == self._closed_at:
-            return
+        if not callable(self._rule.rule) or most <= self._given_up_at or known == self._closed_at:
+            return None
         start = [number for number, _ in self._live.config()] + [*self._states.numbers.values()]
         try:
-            if self._live.reachable(start, _MOST_LISTED) is not None:
-                self._closed_at = len(self._states.all)
-                return
-            why = f"more than {_MOST_LISTED:,} states can be reached"
+            if self._live.reachable(start, most) is not None:
+                self._closed_at, self._unlisted = len(self._states.all), None
+                return None
+            why = f"more than {most:,} states can be reached"
         except Exception as error:
             why = f"the rule raised {error!r} for a pair that has not met"
-        self._unlisted = set(range(known, len(self._states.all)))
-        warnings.warn(f"{why}, so only the states met so far are listed", stacklevel=3)
+        self._unlisted = {*(self._unlisted or ()), *range(known, len(self._states.all))}
+        self._given_up_at = most
+        return why
 
     def _listed(self, occupied: Iterable[int] = ()) -> list[int]:
         """The numbers of the states that are known, without a call of the rule."""
@@ -142,6 +157,7 @@ class View:
 
         from ._frames import labels
 
+        self._explore_nearby()
         listed = self._listed(rows.occupied() if self._unlisted else ())
         matrix = rows.matrix({number: place for place, number in enumerate(listed)}, len(listed))
         columns = labels([self._states.all[number] for number in listed])
@@ -154,10 +170,12 @@ class View:
 
     @property
     def history(self) -> pd.DataFrame:
-        """The honest nodes at each recorded time, with a column for each state found so far.
+        """The honest nodes at each recorded time, with a column for each state.
 
-        Tuples and dataclasses give the columns a level for each field.
+        Those are all that can be reached if they are at most 100, or twice the states met and at
+        most 1,000. Else they are the states met. Each field of a state gives the columns a level.
         """
+        self._explore_nearby()
         rows = self._rows()
         shape = len(self._states.all), len(self._unlisted or ()), self.time_units
         if self._made.get("shape") != shape:

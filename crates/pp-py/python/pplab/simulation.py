@@ -38,7 +38,7 @@ _METHODS = ("multibatch", "sequential", "gillespie", "crn")
 class Simulation(View):
     """One trial of a protocol, with the interface of ppsim's class of this name.
 
-    The rule is called once for each ordered pair of states, and only once two such nodes exist.
+    The rule is called once for each ordered pair of states. A run asks only if that can meet.
 
     Args:
         init_config: The honest nodes in each state. A state is any hashable value.
