@@ -55,17 +55,27 @@ COMMANDS: list[dict[str, object]] = [
 ]
 
 
+# A call in a process that has its imports behind it, as a notebook has.
+WARM = """
+import time, pandas
+start = time.perf_counter()
+{call}
+print("seconds:", time.perf_counter() - start)
+"""
+
+
 def seconds(command: list[str]) -> float | str:
     times: list[float] = []
     while len(times) < 3 and sum(times) < REPEAT_SECONDS:
         start = time.perf_counter()
         try:
-            subprocess.run(command, capture_output=True, check=True, timeout=LIMIT_SECONDS)
+            done = subprocess.run(command, capture_output=True, check=True, timeout=LIMIT_SECONDS)
         except subprocess.TimeoutExpired:
             return f"over {LIMIT_SECONDS} s"
         except subprocess.CalledProcessError:
             return "fails"
-        times.append(time.perf_counter() - start)
+        own_time = done.stdout.partition(b"seconds: ")[2]
+        times.append(float(own_time) if own_time else time.perf_counter() - start)
     return min(times)
 
 
@@ -79,7 +89,7 @@ def row(name: str, commands: list[list[str]]) -> None:
         return
     own, *others = map(seconds, commands)
     if isinstance(own, str):
-        sys.exit(f"{name}: pplab {own}")
+        sys.exit(f"{name}: {own}")
     cells = [it if isinstance(it, str) else f"{it:.2f} s ({it / own:.2f}×)" for it in others]
     print(f"| {name} | {own:.2f} s | {' | '.join(cells)} |", flush=True)
 
@@ -88,12 +98,13 @@ def main() -> None:
     print("| case | pplab | ppsim | batss |\n| --- | --- | --- | --- |")
     for name, code in SIMULATIONS.items():
         row(name, [python(package, code) for package in ("pplab", "ppsim", "batss")])
-    print("\n| `run` | pplab | `pp` |\n| --- | --- | --- |")
+    print("\n| `run` | `pp` | pplab | pplab after its imports |\n| --- | --- | --- | --- |")
     for setting in COMMANDS:
         flags = [word for key, value in setting.items() for word in (f"--{key}", str(value))]
         line = ["pp", "run", *flags, "--seed", "1", "--format", "jsonl"]
         name = ", ".join(f"{key} = {value}" for key, value in setting.items())
-        row(name, [python("pplab", f"lib.run(seed=1, **{setting!r})"), line])
+        call = f"lib.run(seed=1, **{setting!r})"
+        row(name, [line, python("pplab", call), python("pplab", WARM.format(call=call))])
 
 
 if __name__ == "__main__":
