@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 
 use pp_lab::live::{
-    self, Config, Course, Goal, History, Kinetics, Order, Reaction, Rules, Series, State, Test,
-    Transition,
+    self, Config, Course, Ends, Goal, History, Kinetics, Order, Reaction, Rules, Series, State,
+    Test, Transition,
 };
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -74,6 +74,9 @@ impl Plan {
 
 /// A history's times, ends, states and counts, each as the bytes of an array.
 type Rows<'py> = [Bound<'py, PyBytes>; 4];
+
+/// The finished trials' numbers, last rows, stops and exchanges.
+type Finished<'py> = (Vec<u64>, Rows<'py>, Vec<&'static str>, Vec<u128>);
 
 fn rows<'py>(py: Python<'py>, history: &History) -> PyResult<Rows<'py>> {
     fn array<'py, T: Copy>(
@@ -222,6 +225,7 @@ impl Live {
         self.detached(py, |live| live.rules().transitions(&config))
     }
 
+    /// The results come with the exception that stopped the trials, if one did.
     fn trials<'py>(
         &self,
         plan: &Plan,
@@ -229,7 +233,7 @@ impl Live {
         series: (u64, f64, bool, State),
         context: Context<'py>,
         py: Python<'py>,
-    ) -> PyResult<(Rows<'py>, Vec<&'static str>, Vec<u128>)> {
+    ) -> PyResult<(Finished<'py>, Option<PyErr>)> {
         let test = test.map(|test| -> Box<Test> {
             Box::new(move |config| {
                 Ok(Python::attach(|py| test.bind(py).call1((narrow(config),))?.is_truthy())?)
@@ -239,8 +243,12 @@ impl Live {
         let (course, test) = (plan.0.clone(), test.as_deref());
         let series = Series { trials, seconds, from_first, course, test, states };
         let live = &mut *self.get()?;
-        let ends = context.work(|lab| live.trials(lab, &series))?;
+        let mut ends = Ends::default();
+        let error = context.work(|lab| live.trials(lab, &series, &mut ends)).err();
+        if error.is_none() {
+            live.renew_trials();
+        }
         let stops = ends.stops.into_iter().map(Into::into).collect();
-        Ok((rows(py, &ends.rows)?, stops, ends.interactions))
+        Ok(((ends.trials, rows(py, &ends.rows)?, stops, ends.interactions), error))
     }
 }

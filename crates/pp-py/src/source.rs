@@ -9,7 +9,7 @@ use pp_lab::live::{Source, State};
 use pyo3::intern;
 use pyo3::prelude::*;
 
-/// A `pplab._rule.NumberedRule`.
+/// A weak proxy of a `pplab._rule.NumberedRule`, since Python's collector cannot see in here.
 pub struct PythonRule(pub Py<PyAny>);
 
 impl Source for PythonRule {

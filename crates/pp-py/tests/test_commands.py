@@ -104,6 +104,11 @@ def test_bad_input_has_the_command_s_message(pp, command, setting):
     "setting, message",
     [
         ({"n": [10, 20]}, "use `sweep`"),
+        ({"n": 10, "trails": 3}, "the nearest is `trials`"),
+        ({"n": 10, "protocol": lambda a, b: None}, "give Protocol(rule"),
+        ({"n": 10, "until": pplab.Until("A < 1")}, "give a string"),
+        ({"n": 10, "faulty": {"B": 1}}, "`faulty_state`"),
+        ({"n": 10, "faulty": 1}, "`faulty_state`"),
         ({"n": 10, "stratgy": "x"}, "the nearest is `strategy`"),
         (
             {"n": 10, "protocol": Protocol(lambda a, b: (99 * a + b, b), (1, 2))},
@@ -176,3 +181,21 @@ def test_init_and_until_and_a_predicate():
     assert (frame.outcome[0], frame.counts[0]) == ("reached", {"1": 5, "0": 45})
     spread = Protocol({("A", "B"): ("A", "A")}, "AB", predicate="a >= 1")
     assert pplab.run(protocol=spread, init={"A": 1, "B": 9}).outcome[0] == "correct"
+
+
+def test_grids_and_the_keys_above_them_share_a_protocol_s_states(tmp_path):
+    def counts(name, spec):
+        ends = pplab.sweep(spec, tmp_path / name).counts
+        return [{state: nodes for state, nodes in end.items() if nodes} for end in ends]
+
+    def leader(name, chance=1):
+        return Protocol(lambda a, b: {(a, (0, 0)): chance} if a == b else None, name=name)
+
+    grids = [{"init": {(0, 1): 10}}, {"init": [{(0, 2): 3}, {(0, 2): 4}]}]
+    assert counts("down", {"protocol": leader("one"), "grid": grids}) == [
+        {"s0_1": 1, "s0_0": 9},
+        {"s0_2": 1, "s0_0": 2},
+        {"s0_2": 1, "s0_0": 3},
+    ]
+    grids = [{"protocol": leader("one")}, {"protocol": leader("other", 0.5)}]
+    assert counts("up", {"init": {(0, 1): 10}, "grid": grids}) == [{"s0_1": 1, "s0_0": 9}] * 2

@@ -5,6 +5,7 @@ The tests are seeded. With a fresh seed, each comparison would raise a false ala
 """
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -112,3 +113,25 @@ def test_random_outcomes_have_their_chances(chance, is_right):
     ends = Simulation({"coin": 40}, toss, seed=7).trials(TRIALS)
     heads = [config.get("heads", 0) for config in ends.config]
     assert follows(heads, binomial(20, 0.25)) == is_right
+
+
+@pytest.mark.parametrize("rows, is_saved", [(1, False), (1, True), (0.125, False)])
+def test_a_failure_of_the_rule_does_not_bias_the_time(rows, is_saved):
+    """The first of two nodes' exchanges comes at rate 2, and leads to the pair that fails once."""
+    trials, still = 1000, []
+    for seed in range(trials):
+        sim = Simulation({"A": 2}, fitful, continuous_time=True, seed=seed, failures=[KeyError])
+        try:
+            sim.run(0.5)
+        except KeyError:
+            sim = pickle.loads(pickle.dumps(sim)) if is_saved else sim
+            sim.run(0.5 - sim.time, rows)
+        still.append("A" in sim.config_dict)
+    # With the failed stretch drawn again, the share would be 1/e + (1 − 1/e)/e, which is 0.60.
+    assert has_mean(still, 1 / math.e, 0.49) and not has_mean(still, 0.6, 0.49)
+
+
+def fitful(a, b, failures):
+    if a == "B" and failures:
+        raise failures.pop()
+    return "B", "B"

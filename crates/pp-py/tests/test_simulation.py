@@ -98,7 +98,7 @@ def test_fields_become_levels_and_a_rule_changes_only_copies():
     sim = Simulation({start: 50}, duel, cap=2)
     sim.run()
     assert start == Node() and sim.rule(start, start) == (Node(True, 1), Node(False, 0))
-    assert sim.history.columns.names == ["leads", "wins"]
+    assert start == Node() and sim.history.columns.names == ["leads", "wins"]
     assert sim.history.T.groupby("leads").sum().T[True].iloc[[0, -1]].tolist() == [50, 1]
     point = namedtuple("Point", "x y")
     assert Simulation({point(1, 2): 2}, {}).history.columns.names == ["x", "y"]
@@ -273,3 +273,47 @@ def test_a_run_imports_no_large_package(python):
         pplab.Simulation({0: 9}, {(0, 0): (0, 1)}).run()
         assert not {"numpy", "pandas", "matplotlib", "tqdm"} & set(sys.modules)
     """)
+
+
+def test_trials_during_a_run_do_not_hide_states_from_its_condition():
+    class Forecast(pplab.Snapshot):
+        def update(self, index=None):
+            self.simulation.trials(1, 100)
+
+    def count(a, b):
+        return (min(a + 1, 150),) * 2
+
+    sim, forecast = Simulation({0: 2}, count), Forecast(update_time=0)
+    sim.snapshots.append(forecast)
+    forecast.simulation = sim
+    sim.run("#20 > 0", history_interval=lambda time: 1)
+    assert (sim.stopped, sim.config_dict) == ("reached", {20: 2})
+
+
+def test_the_last_moment_has_a_row_even_if_its_time_is_lost_in_rounding():
+    sim = Simulation({"B": 10**18}, {("A", "A"): ("A", "B")})
+    sim.run(1)
+    sim.set_config({"A": 10**18})
+    sim.run("B >= 10")
+    assert sim.times[-2:] == [1, 1] and sim.history["B"].iloc[-2:].tolist() == [0, 10]
+    rows = len(sim.times)
+    sim.run(0)
+    assert len(sim.times) == rows
+
+
+def test_what_a_caller_does_to_a_history_stays_with_it():
+    sim = Simulation({"L": 10}, LEADER)
+    history = sim.history
+    history /= 10
+    history["more"] = 1
+    sim.times.append(7)
+    assert sim.history.to_dict("list") == {"F": [0], "L": [10]}
+    assert (sim.times, sim.configs[0].tolist()) == ([0], [0, 10])
+
+
+@pytest.mark.parametrize("time", [1e10, 1e14, 1e18, 1e20])
+def test_a_history_in_units_may_span_ages(time):
+    sim = Simulation({"L": 2}, LEADER, time_units="seconds")
+    sim.run(time, math.inf)
+    last = sim.history.index.to_numpy()[-1]
+    assert (last / np.timedelta64(1, "s") if time < 9e18 else last) == time

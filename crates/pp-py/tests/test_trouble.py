@@ -1,16 +1,20 @@
 """Bad input, exceptions, Ctrl-C, threads, forks and a lack of memory."""
 
+import gc
+import itertools
 import math
 import os
 import signal
 import sys
 import threading
 import traceback
+import weakref
 
 import pytest
 
 import pplab
 from pplab import Simulation, Until, species
+from pplab._context import Watcher
 
 A, B = species("A B")
 CYCLE = {(0, 1): (0, 0), (1, 2): (1, 1), (2, 0): (2, 2)}
@@ -135,10 +139,70 @@ def test_ctrl_c_stops_a_simulation_which_then_goes_on():
 
 
 @on_linux
-def test_ctrl_c_stops_a_command_and_keeps_its_records():
-    error = interrupted(lambda: pplab.run(protocol="three-state", n=1e7, trials=10**5))
-    assert len(error.records) < 10**5
+def test_ctrl_c_stops_a_command_and_keeps_its_records(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    setting = dict(protocol="three-state", n=1e6, seed=1)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:
+        patch.setattr(Watcher, "count", lambda _, what, done, *rest: done < 20 or interrupt())
+        pplab.run(**setting, trials=10**5)
+    records = caught.value.records
+    assert 3 <= len(records) < 10**5
+    assert records.digest[:3].tolist() == pplab.run(**setting, trials=3).digest.tolist()
+    interrupted(lambda: pplab.run(**setting, trials=10**5))
     interrupted(lambda: pplab.threshold(protocol="scfd", n=1e6, f=1000))
+
+
+def test_interrupted_trials_keep_their_records_and_change_no_later_result():
+    def stopping_after(finished):
+        calls = itertools.count()
+
+        def is_over(config):
+            if config.get("L") == 1 and next(calls) == finished:
+                raise KeyboardInterrupt
+            return config.get("L") == 1
+
+        return is_over
+
+    rule = {("L", "L"): ("L", "F")}
+    sim, twin = (Simulation({"L": 9}, rule, seed=1) for _ in range(2))
+    with pytest.raises(KeyboardInterrupt) as caught:
+        sim.trials(5, stopping_after(4), threads=1)
+    whole = twin.trials(5, stopping_after(5), threads=1)
+    assert caught.value.records.to_dict() == whole[:4].to_dict()
+    assert sim.trials(5, stopping_after(5)).equals(whole)
+    assert sim.trials(5).equals(twin.trials(5))
+    with pytest.raises(KeyboardInterrupt) as caught:
+        starts = [{"L": 4}, {"L": 9}]
+        pplab.time_trials(rule, [4, 9], starts, stopping_after(5), num_trials=3, threads=1)
+    assert caught.value.records.n.tolist() == [4, 4, 4, 9, 9]
+
+
+def test_what_its_own_rule_or_condition_refers_to_is_freed():
+    class Study:
+        def __init__(self):
+            self.sim = Simulation({0: 9}, self.rule)
+            self.sim.run(Until("done >= 5", done=self.is_done))
+            self.protocol = pplab.Protocol(self.rule, inputs=(0, 1))
+            self.protocol.text()
+
+        def rule(self, a, b):
+            return 1, b
+
+        def is_done(self, state):
+            return state == 1
+
+    study = weakref.ref(Study())
+    gc.collect()
+    assert study() is None
+
+
+def test_a_run_that_is_refused_leaves_no_condition_behind():
+    sim = Simulation({0: 9}, lambda a, b: (min(a + 1, 3), b))
+    with pytest.raises(ValueError, match="history_interval"):
+        sim.run("#0 < 1", 0)
+    assert sim.state_list == [0, 1, 2, 3]
 
 
 @on_linux

@@ -3,6 +3,9 @@
 //! It runs in *legs*, each to a time. In continuous time the exchanges are a Poisson process: a
 //! leg has a Poisson number of them, at uniform times that are independent of what they do. So a
 //! trial that stops at the kth exchange of a leg stops at the kth least of those times.
+//!
+//! A failure of the rules tells of exchanges that are yet to come: it is likelier in a leg that has
+//! many. So a failed leg keeps its end and its number, which later legs use up.
 
 use pp_core::TrialKey;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -12,7 +15,7 @@ use super::Counts;
 use super::replay::{Order, Replayable};
 use super::roster::Roster;
 use super::table::Table;
-use crate::sample::{order_statistic, poisson};
+use crate::sample::{binomial, order_statistic, poisson};
 use crate::{EngineError, Status, Until, snapshot};
 
 /// The most exchanges of a leg that is taken in one piece.
@@ -51,6 +54,9 @@ struct Stand {
     /// Draws the times.
     rng: Xoshiro256PlusPlus,
     states: Vec<(u128, u64)>,
+    /// The ends of failed legs, as a time and the exchanges up to it. The nearest is last.
+    #[serde(default)]
+    failed: Vec<(f64, u128)>,
 }
 
 /// A trial on [`Counts`] with a clock. After a failure of its rules it stands where it last stood,
@@ -68,7 +74,8 @@ impl TimedTrial {
     /// A trial that starts at the time `origin`. The rules are not asked yet.
     pub fn new(experiment: Counts, key: TrialKey, pace: Pace, origin: f64) -> Self {
         let states = honest(&experiment.start, &experiment.table);
-        let stand = Stand { origin, time: origin, rng: key.stream("time", 0), states };
+        let rng = key.stream("time", 0);
+        let stand = Stand { origin, time: origin, rng, states, failed: Vec::new() };
         let (n, trial) = (experiment.n, Replayable::new(experiment, key, Vec::new(), 0));
         Self { trial, n, pace, until: None, stand, leg: None }
     }
@@ -90,7 +97,12 @@ impl TimedTrial {
         self.leg = Some(leg);
         let [at, limit] = leg.exchanges;
         let order = (!leg.is_begun).then(|| Order { at, limit, until: self.until.clone() });
-        let trial = self.trial.advance(order)?;
+        let trial = self.trial.advance(order).inspect_err(|_| {
+            let end = (leg.times[1], limit);
+            if self.stand.failed.last() != Some(&end) {
+                self.stand.failed.push(end);
+            }
+        })?;
         let status = trial.status;
         self.stand.states = honest(&trial.roster, &trial.learner.table);
         self.leg = Some(Leg { is_begun: true, ..leg });
@@ -118,9 +130,15 @@ impl TimedTrial {
                 "a trial has at most {MOST_EXCHANGES:e} exchanges; stop it at an earlier time"
             )));
         }
-        let limit = match self.pace {
-            Pace::Discrete => exchanges_between(origin, end, self.n).max(done),
-            Pace::Continuous(_) => done + arrivals(&mut self.stand.rng, (end - time) * rate),
+        self.stand.failed.retain(|(end, _)| *end > time);
+        let (failed, rng) = (self.stand.failed.last().copied(), &mut self.stand.rng);
+        let end = failed.map_or(end, |(failed_end, _)| end.min(failed_end));
+        let limit = match (self.pace, failed) {
+            (Pace::Discrete, _) => exchanges_between(origin, end, self.n).max(done),
+            (_, None) => done + arrivals(rng, (end - time) * rate),
+            (_, Some((failed_end, last))) => {
+                done + thinned(rng, last.saturating_sub(done), (end - time) / (failed_end - time))
+            }
         };
         Ok(Leg { goal, times: [time, end], exchanges: [done, limit], is_begun: false })
     }
@@ -226,6 +244,16 @@ fn arrivals(rng: &mut Xoshiro256PlusPlus, mean: f64) -> u128 {
     }
     let deviation = (poisson(rng, MOST_MEAN) as f64 - MOST_MEAN) * (mean / MOST_MEAN).sqrt();
     (mean as u128).saturating_add_signed(deviation as i128)
+}
+
+/// How many of `count` uniform numbers lie below `share`.
+fn thinned(rng: &mut Xoshiro256PlusPlus, count: u128, share: f64) -> u128 {
+    match u64::try_from(count) {
+        _ if share >= 1.0 => count,
+        Ok(count) => binomial(rng, count, share).into(),
+        // Among so many, a Poisson number is off by less than 10⁻⁹ of them.
+        Err(_) => arrivals(rng, count as f64 * share).min(count),
+    }
 }
 
 /// The `rank`th least of `count` uniform numbers.

@@ -1,5 +1,7 @@
 //! Configurations with their times. A row keeps only the states that have nodes.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::rules::{Config, State};
@@ -24,6 +26,14 @@ impl History {
     pub(super) fn first(&self) -> Config {
         let entries = self.states.iter().zip(&self.counts).take(self.ends[0] as usize);
         entries.map(|(state, nodes)| (State::from(*state), *nodes)).collect()
+    }
+
+    /// Whether this is its last row, in whatever order of the states.
+    pub(super) fn ends_with(&self, time: f64, config: &[(State, u64)]) -> bool {
+        let start = self.ends.iter().rev().nth(1).map_or(0, |end| *end as usize);
+        let entries = self.states.iter().zip(&self.counts).skip(start);
+        let last = BTreeSet::from_iter(entries.map(|(state, nodes)| (State::from(*state), *nodes)));
+        self.times.last() == Some(&time) && last == config.iter().copied().collect()
     }
 
     pub fn bytes(&self) -> f64 {

@@ -14,7 +14,8 @@ use pp_engine::{Pace, RuleError};
 use super::rules::{Order, Rules, Source, State};
 use super::trouble::{Result, Trouble};
 
-/// Each reactant becomes the product in its place.
+/// A species that is on both sides stays as it is. Any other reactant becomes the product in its
+/// place. That matters only beside a faulty node, whose own product is lost.
 #[derive(Clone)]
 pub struct Reaction {
     pub reactants: Vec<State>,
@@ -71,6 +72,8 @@ impl Rated {
                 }
                 (&[u], &[x]) => alone.entry(u).or_default().push((x, *rate)),
                 (&[u, v], &[x, y]) => {
+                    let is_crossed = x != u && y != v && (x == v || y == u);
+                    let [x, y] = if is_crossed { [y, x] } else { [x, y] };
                     let rate = rate * ((n - 1) as f64 / (2.0 * volume));
                     paired.entry([u, v]).or_default().push(([x, y], rate));
                     if u != v {

@@ -72,16 +72,20 @@ pub(super) struct Terms {
     pub groups: Option<Arc<Groups>>,
     /// A slow rule may be asked thousands of times within one step.
     pub cancel: Cancel,
+    /// The states that faulty nodes show. They are set before the first pair is asked about.
+    pub faulty: Vec<State>,
     gauge: Gauge,
     pairs: u64,
+    /// No pair so far has led to a state with this number or a higher one.
+    found: State,
 }
 
 impl Rules {
     pub fn new(source: Arc<dyn Source>, order: Order) -> Self {
         let asked = Arc::clone(&source);
         let given = LazyRules::new(move |u, v| asked.outcomes(u, v));
-        let terms =
-            Terms { groups: None, cancel: Cancel::default(), gauge: Gauge::new(), pairs: 0 };
+        let (cancel, gauge) = (Cancel::default(), Gauge::new());
+        let terms = Terms { groups: None, cancel, faulty: Vec::new(), gauge, pairs: 0, found: 0 };
         let asker = Arc::new(Asker { source, given, order, terms: Mutex::new(terms) });
         let shared = Arc::clone(&asker);
         Self { lazy: LazyRules::new(move |u, v| Ok(shared.ask(u, v)?)).sparing(), asker }
@@ -96,10 +100,21 @@ impl Rules {
         self.asker.terms()
     }
 
+    /// Sorts into the present groups what was found while they were away.
+    pub(super) fn cover_found(&self) -> Result<()> {
+        self.terms().cover_found()
+    }
+
     /// The rule's own error, if that is what an engine failed of.
     pub(super) fn explain(&self, otherwise: Trouble) -> Trouble {
         let own = self.lazy.take_error().and_then(|error| error.downcast().ok());
         own.map_or(otherwise, |trouble| *trouble)
+    }
+}
+
+impl Terms {
+    fn cover_found(&self) -> Result<()> {
+        self.groups.as_ref().map_or(Ok(()), |groups| groups.cover(self.found))
     }
 }
 
@@ -118,25 +133,41 @@ impl Asker {
                 human::count(pairs)
             )));
         }
-        let outcomes = self.in_either_order(u, v)?;
-        if let Some(groups) = &terms.groups {
-            groups.cover(outcomes.iter().flat_map(|(to, _)| *to).max().map_or(0, |it| it + 1))?;
-        }
+        let may_be_faulty = terms.faulty.contains(&u) || terms.faulty.contains(&v);
+        let outcomes = self.in_either_order(u, v, may_be_faulty)?;
+        let results = outcomes.iter().flat_map(|(to, _)| *to);
+        terms.found = results.fold(terms.found, |found, state| found.max(state + 1));
+        terms.cover_found()?;
         terms.pairs += 1;
         Ok(outcomes)
     }
 
-    fn in_either_order(&self, u: State, v: State) -> Result<Outcomes<State>> {
+    fn in_either_order(&self, u: State, v: State, may_be_faulty: bool) -> Result<Outcomes<State>> {
         let own = self.given(u, v)?;
         let is_null = !changes_a_count([u, v], &own);
         if u == v || self.order == Order::Asymmetric || self.order == Order::Symmetric && !is_null {
             return Ok(own);
         }
-        let other = self.given(v, u)?;
-        if !changes_a_count([u, v], &other) {
+        let other = mirrored(&self.given(v, u)?);
+        let is_other_null = !changes_a_count([u, v], &other);
+        // Beside a faulty node it matters which node gets which state, and a swap changes a count.
+        let [own_moves, other_moves] = [&own, &other].map(|it| merged([u, v], it, |to| to));
+        if own_moves.is_empty() || other_moves.is_empty() {
+            Ok(if other_moves.is_empty() { own } else { other })
+        } else if may_be_faulty
+            && (self.order == Order::Enforced || !is_other_null)
+            && !agree(&own_moves, &other_moves)
+        {
+            Err(Trouble::input(format!(
+                "{} and {} do different things to the partner of a faulty node, for which even a \
+                 swap is a change; make them agree, or use transition_order='asymmetric'",
+                self.pair(u, v),
+                self.pair(v, u)
+            )))
+        } else if is_other_null {
             Ok(own)
         } else if is_null {
-            Ok(mirrored(&other))
+            Ok(other)
         } else if agree(&unordered([u, v], &own), &unordered([u, v], &other)) {
             Ok(own)
         } else {
@@ -176,9 +207,18 @@ fn changes_a_count(from: [State; 2], outcomes: &Outcomes<State>) -> bool {
 
 /// The outcomes that change a count, whichever node gets which state. Each is there once.
 pub(super) fn unordered(from: [State; 2], outcomes: &Outcomes<State>) -> Outcomes<State> {
+    merged(from, outcomes, sorted)
+}
+
+/// The outcomes that are a change, and each once, when pairs are seen in this `form`.
+fn merged(
+    from: [State; 2],
+    outcomes: &Outcomes<State>,
+    form: fn([State; 2]) -> [State; 2],
+) -> Outcomes<State> {
     let mut merged = std::collections::BTreeMap::new();
-    for (to, chance) in outcomes.iter().filter(|it| it.1 > 0.0 && sorted(it.0) != sorted(from)) {
-        *merged.entry(sorted(*to)).or_insert(0.0) += chance;
+    for (to, chance) in outcomes.iter().filter(|it| it.1 > 0.0 && form(it.0) != form(from)) {
+        *merged.entry(form(*to)).or_insert(0.0) += chance;
     }
     merged.into_iter().collect()
 }

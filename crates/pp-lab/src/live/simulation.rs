@@ -55,6 +55,7 @@ impl Stage {
             )));
         }
         let (rules, pace) = kinetics.at(n as u64)?;
+        rules.terms().faulty = faulty.iter().filter(|it| it.1 > 0).map(|it| it.0).collect();
         let experiment = Counts::lazy(&rules.lazy, honest.to_vec(), faulty.clone())?;
         Ok(Self { rules, pace, experiment, n: n as u64 })
     }
@@ -141,6 +142,8 @@ impl Live {
         let Some(drive) = &mut self.drive else {
             return Err(Trouble::input("the simulation was changed while it ran; run it again"));
         };
+        // Trials may have found states since the last pause.
+        self.stage.rules.cover_found()?;
         let started = Instant::now();
         loop {
             let mut pause =
@@ -172,7 +175,7 @@ impl Live {
         self.drive = None;
         self.trial.halt();
         self.stage.rules.terms().groups = None;
-        if self.history.times.last() != Some(&self.time()) {
+        if !self.history.ends_with(self.time(), self.config()) {
             self.record();
         }
     }

@@ -13,11 +13,26 @@ impl Rules {
     /// These states and all that can come of them, in the order in which they are found, unless
     /// that is more than `most`. It asks about every pair, whether that can meet or not.
     pub fn reachable(&self, start: &[State], most: usize) -> Result<Option<Vec<State>>> {
+        // A few partners for each state expose most unbounded fields, long before all pairs would.
+        let few = |last: usize| vec![0, last.min(1), last.saturating_sub(1), last];
+        if self.search(start, most, few)?.is_none() {
+            return Ok(None);
+        }
+        self.search(start, most, |last| Vec::from_iter(0..=last))
+    }
+
+    /// Pairs the state at each place with those at the places of its `partners`.
+    fn search(
+        &self,
+        start: &[State],
+        most: usize,
+        partners: fn(usize) -> Vec<usize>,
+    ) -> Result<Option<Vec<State>>> {
         let mut seen = HashSet::new();
         let mut states = Vec::from_iter(start.iter().copied().filter(|it| seen.insert(*it)));
         let mut last = 0;
         while last < states.len() {
-            for other in 0..=last {
+            for other in partners(last) {
                 if states.len() > most {
                     return Ok(None);
                 }

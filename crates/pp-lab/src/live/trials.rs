@@ -39,6 +39,8 @@ pub struct Series<'a> {
 /// Where each trial ended, in the order of their numbers.
 #[derive(Default)]
 pub struct Ends {
+    /// The trials' numbers. After an error they may have gaps.
+    pub trials: Vec<u64>,
     /// Times count from the trials' start.
     pub rows: History,
     pub stops: Vec<Stop>,
@@ -54,7 +56,9 @@ struct End {
 
 impl Live {
     /// Runs trials, and leaves its own trial as it is. The results do not depend on the threads.
-    pub fn trials(&mut self, lab: &Lab, series: &Series) -> Result<Ends> {
+    /// `ends` gets those that were finished, also after an error. They are the same trials each
+    /// time until [`renew_trials`](Self::renew_trials).
+    pub fn trials(&mut self, lab: &Lab, series: &Series, ends: &mut Ends) -> Result<()> {
         let start = if series.from_first { self.history().first() } else { self.config().to_vec() };
         let bytes = (END_BYTES + 64.0 * start.len() as f64) * series.trials as f64;
         check_room(
@@ -63,8 +67,7 @@ impl Live {
             "ask for fewer trials",
         )?;
         let stage = Stage::new(&self.kinetics, &start, &self.origin.faulty)?;
-        self.numbers += 1;
-        let (seed, label) = (self.origin.seed, format!("live trials {}", self.numbers));
+        let (seed, label) = (self.origin.seed, format!("live trials {}", self.numbers + 1));
 
         // A run may be under way, and must find its groups again.
         let groups = stage.rules.terms().groups.take();
@@ -72,7 +75,7 @@ impl Live {
         stage.rules.terms().cancel = halt.clone();
         let ended = stage.watch(&series.course, series.states).and_then(|()| {
             let run = |trial| one(&stage, series, TrialKey::new(seed, &label, trial), &halt);
-            share_out(lab, series, stage.experiment.most_bytes(), &halt, run)
+            share_out(lab, series, stage.experiment.most_bytes(), &halt, ends, run)
         });
         let mut terms = stage.rules.terms();
         (terms.groups, terms.cancel) = (groups, Cancel::default());
@@ -84,6 +87,11 @@ impl Live {
                 own => own,
             }
         })
+    }
+
+    /// Gives new randomness to what follows some trials whose results the caller has taken.
+    pub fn renew_trials(&mut self) {
+        self.numbers += 1;
     }
 }
 
@@ -108,8 +116,9 @@ fn share_out(
     series: &Series,
     bytes: u64,
     halt: &Cancel,
+    ends: &mut Ends,
     run: impl Fn(u64) -> Result<End> + Sync,
-) -> Result<Ends> {
+) -> Result<()> {
     // A trial's checkpoint is as large as its array.
     let fitting = (lab.machine.memory / (2.0 * bytes as f64)) as u64;
     let workers = series.trials.min(lab.machine.threads as u64).min(fitting).max(1);
@@ -150,14 +159,13 @@ fn share_out(
             }
         }
     });
-    lab.cancel.check()?;
-    failure.map_or(Ok(()), Err)?;
     all.sort_unstable_by_key(|(trial, _)| *trial);
-    let mut ends = Ends::default();
-    for (_, end) in all {
+    for (trial, end) in all {
+        ends.trials.push(trial);
         ends.rows.push(end.time, &end.config);
         ends.stops.push(end.stop);
         ends.interactions.push(end.interactions);
     }
-    Ok(ends)
+    lab.cancel.check()?;
+    failure.map_or(Ok(()), Err)
 }

@@ -70,8 +70,11 @@ class Live:
         test: Callable[[_Config], object] | None,
         series: tuple[int, float, bool, int],
         context: Context,
-    ) -> tuple[_Rows, list[str], list[int]]:
-        """`series` has the trials, their seconds, whether they start afresh, and the states."""
+    ) -> tuple[tuple[list[int], _Rows, list[str], list[int]], BaseException | None]:
+        """`series` has the trials, their seconds, whether they start afresh, and the states.
+
+        It gives the finished trials' numbers, rows, stops and exchanges, and what stopped the rest.
+        """
 
 @final
 class Table:

@@ -6,15 +6,16 @@ numpy and pandas take longer to import than many runs take, so this module is im
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from . import _core
-from ._states import Numbered, State, parts
+from ._states import Numbered, State, brief, parts
 
 # The types of the fields that can be null in every record.
 _WHEN_NULL = {
@@ -22,6 +23,7 @@ _WHEN_NULL = {
     "float64": ("max_time", "settled_time"),
 }
 _INT64 = range(-(2**63), 2**63)
+_MOST_TICKS = 9e18
 
 
 def column(name: str, values: list[Any]) -> pd.Series[Any]:
@@ -77,6 +79,27 @@ class Rows:
         return matrix
 
 
+class Ends(NamedTuple):
+    """The trials that were finished, and the exception that stopped the others."""
+
+    trials: list[int]
+    rows: Rows
+    stops: list[str]
+    exchanges: list[int]
+    error: BaseException | None
+
+    def labels(self, name: str) -> pd.Index[Any]:
+        return pd.Index(range(len(self.trials)) if self.error is None else self.trials, name=name)
+
+
+def delivered(frame: pd.DataFrame, error: BaseException | None) -> pd.DataFrame:
+    """Gives the frame, or raises the error with the frame as its `records`."""
+    if error is None:
+        return frame
+    vars(error)["records"] = frame
+    raise error
+
+
 def labels(states: Sequence[State]) -> pd.Index[Any]:
     """A level for each field, if all states have the same several fields. Else their `str`."""
     split = [fields for fields in map(parts, states) if fields]
@@ -88,9 +111,40 @@ def labels(states: Sequence[State]) -> pd.Index[Any]:
     return pd.Index([str(state) for state in states])
 
 
+def by_state(counts: pd.Series[Any], states: Sequence[State]) -> dict[State, Any]:
+    """Counts whose labels are some of these states, or what `labels` calls them."""
+    if counts.index.equals(labels(states)):
+        return dict(zip(states, counts, strict=True))
+    meanings = defaultdict(list)
+    for state in states:
+        for label in {state, str(state), (parts(state) or [state])[0]}:
+            meanings[label].append(state)
+    config = {}
+    for label, count in counts.items():
+        if len(meanings[label]) != 1 or meanings[label][0] in config:
+            raise ValueError(
+                f"the label {brief(label)} does not name one state of its own; give a dict from "
+                "states to counts"
+            )
+        config[meanings[label][0]] = count
+    return config
+
+
+def _spans(times: NDArray[np.float64], units: Any) -> pd.Index[Any]:
+    """Time spans at the finest resolution that holds them, or plain numbers if none does."""
+    seconds = times * (pd.to_timedelta(1, unit=units) / pd.Timedelta(seconds=1))
+    longest = np.abs(seconds).max(initial=0)
+    if longest * 1e9 < _MOST_TICKS:
+        return pd.TimedeltaIndex(pd.to_timedelta(times, unit=units), name="time")
+    for tick, per_second in (("us", 1e6), ("ms", 1e3), ("s", 1)):
+        if longest * per_second < _MOST_TICKS:
+            ticks = np.round(seconds * per_second).astype(np.int64)
+            return pd.TimedeltaIndex(ticks.astype(f"timedelta64[{tick}]"), name="time")
+    return pd.Index(times, name=f"time ({units})")
+
+
 def time_index(times: Any, units: str | None, is_continuous: bool) -> pd.Index[Any]:
     if units:
-        spans: pd.Index[Any] = pd.to_timedelta(times, unit=units)  # type: ignore[call-overload]
-        return spans.rename("time")
+        return _spans(np.array(times, np.float64), units)
     name = "time (continuous units)" if is_continuous else "time (n interactions)"
     return pd.Index(np.array(times, np.float64), name=name)

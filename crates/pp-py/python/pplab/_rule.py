@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -40,23 +41,30 @@ def _is_pair(value: object) -> bool:
 
 
 class NumberedRule:
-    """A rule on the numbers of states."""
+    """A rule on the numbers of states.
+
+    The extension gets only weak proxies of what it keeps. The collector cannot see into it, and
+    would never free a simulation that its own rule refers to.
+    """
 
     def __init__(self, rule: Kept, keywords: dict[str, Any], states: States) -> None:
         self.rule, self.keywords, self.states = rule, keywords, states
 
-    def answer(self, a: State, b: State) -> Any:
-        """What the user's rule gives for two states that it may change."""
+    def answer(self, states: States, u: int, v: int) -> Any:
+        """What the user's rule gives for two of these states."""
         if isinstance(self.rule, dict):
-            return self.rule.get((a, b))
+            return self.rule.get((states.all[u], states.all[v]))
         if isinstance(self.rule, list):
             raise TypeError("reactions are no rule on pairs; see `reactions` for what they become")
+        a, b = states.lend(u), states.lend(v)
         result = self.rule(a, b, **self.keywords)
+        states.check_unchanged(u)
+        states.check_unchanged(v)
         return (a, b) if result is None else result
 
     def outcomes(self, u: int, v: int) -> list[tuple[int, int, float]]:
         states = self.states
-        result = self.answer(states.fresh(u), states.fresh(v))
+        result = self.answer(states, u, v)
         if type(result) is tuple and len(result) == 2:
             return [(states.number(result[0]), states.number(result[1]), 1.0)]
         if result is None:
@@ -86,7 +94,7 @@ class NumberedRule:
         if isinstance(self.rule, list):
             number = self.states.number
             reactions = [([*map(number, x)], [*map(number, y)], k) for x, y, k in self.rule]
-        return Model(self, order, is_continuous, reactions, volume)
+        return Model(weakref.proxy(self), order, is_continuous, reactions, volume)
 
 
 class Model(NamedTuple):

@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from . import _core
+from ._sameness import ATOMS, clash, contents
 
 # Any hashable value. It is not typed `Hashable`, which `Mapping` would not let `str` stand for.
 State: TypeAlias = Any
 Numbered: TypeAlias = list[tuple[int, int]]
 
-_ATOMS = {bool, bytes, complex, float, int, str, type(None)}
 _MOST_NODES = 10**18
 
 
@@ -30,7 +30,7 @@ def brief(value: object) -> str:
 
 
 def _is_immutable(value: object) -> bool:
-    return type(value) in _ATOMS or isinstance(value, tuple) and all(map(_is_immutable, value))
+    return type(value) in ATOMS or isinstance(value, tuple) and all(map(_is_immutable, value))
 
 
 def _copy_attributes(state: State) -> State:
@@ -80,8 +80,10 @@ class States:
     def __init__(self, known: Iterable[State] = ()) -> None:
         self.all = list(known)
         self.numbers = {state: number for number, state in enumerate(self.all)}
-        self._copiers = {number: _copier(state) for state, number in self.numbers.items()}
+        self._copiers = dict(enumerate(map(_copier, self.all)))
         self._keys: dict[int, Any] = {}
+        # What each state held when a rule first got it. `None` if a rule cannot reach that.
+        self._contents: dict[int, list[object] | None] = {}
 
     def number(self, state: State) -> int:
         try:
@@ -101,7 +103,31 @@ class States:
             self.all.append(own)
             self._copiers[number] = copier
             self.numbers[own] = number
+        elif types := clash(self.all[number], state):
+            known, new = (it.__name__ for it in types)
+            raise TypeError(
+                f"the states {brief(self.all[number])} and {brief(state)} are equal, and would be "
+                f"one, though {known} is not {new}; use one type, or dataclasses, or add a field "
+                "that tells them apart"
+            )
         return number
+
+    def lend(self, number: int) -> State:
+        """The state as `fresh` gives it, for a rule. `check_unchanged` follows the call."""
+        if number not in self._contents:
+            state, copier = self.all[number], self._copiers.get(number)
+            is_shared = copier in (None, copy.copy) and not _is_immutable(state)
+            self._contents[number] = contents(state) if is_shared else None
+        return self.fresh(number)
+
+    def check_unchanged(self, number: int) -> None:
+        before = self._contents[number]
+        if before is not None and before != contents(self.all[number]):
+            raise TypeError(
+                f"the state {brief(self.all[number])} was changed, but it is or holds an object "
+                "that is equal only to itself, so the rule got no copy; give that class __eq__ and "
+                "__hash__, as @dataclass(unsafe_hash=True) does, or return other states"
+            )
 
     def fresh(self, number: int) -> State:
         """The state, as an object that its receiver may change."""

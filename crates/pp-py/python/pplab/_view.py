@@ -112,6 +112,9 @@ class View:
         if why := self._search(_MOST_LISTED):
             warnings.warn(f"{why}, so only the states met so far are listed", stacklevel=3)
 
+    def _knows_all_states(self) -> bool:
+        return not callable(self._rule.rule) or self._closed_at == len(self._states.all)
+
     def _explore_nearby(self) -> None:
         """Completes a table's columns if few are missing, since ppsim's users count on all."""
         met = len(self._states.all) - len(self._unlisted or ())
@@ -121,7 +124,7 @@ class View:
     def _search(self, most: int) -> str | None:
         """Finds all states that can be reached, or says why it has just given that up."""
         known = len(self._states.all)
-        if not callable(self._rule.rule) or most <= self._given_up_at or known == self._closed_at:
+        if self._knows_all_states() or most <= self._given_up_at:
             return None
         start = [number for number, _ in self._live.config()] + [*self._states.numbers.values()]
         try:
@@ -181,7 +184,7 @@ class View:
         if self._made.get("shape") != shape:
             self._made.update(history=self._table(rows, self._index()), shape=shape)
         history: pd.DataFrame = self._made["history"]
-        return history
+        return history.copy()
 
     @property
     def column_names(self) -> pd.Index[Any]:
@@ -194,8 +197,7 @@ class View:
         rows = self._rows()
         if "times" not in self._made:
             self._made["times"] = rows.times.tolist()
-        times: list[float] = self._made["times"]
-        return times
+        return list(self._made["times"])
 
     @property
     def configs(self) -> list[NDArray[np.int64]]:
@@ -212,7 +214,7 @@ class View:
     def rule(self, a: State, b: State) -> Any:
         """What the rule gives for this ordered pair. The arguments stay as they are."""
         copies = States([a, b])
-        return self._rule.answer(copies.fresh(0), copies.fresh(1))
+        return self._rule.answer(copies, 0, 1)
 
     @property
     def reactions(self) -> str:

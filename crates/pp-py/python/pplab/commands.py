@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _core
 from ._context import Context, Watcher
-from ._words import as_rules, toml, word, words
+from ._words import as_rules, toml, with_keywords, word, words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +40,12 @@ def _request(
         word(key, plain.pop(key)) if key in plain else None for key in ("threads", "memory")
     )
     with closing(Watcher(plain.pop("progress", True))) as watcher:
-        yield words(plain), Context(watcher, threads, memory, list(held.items()))
+        try:
+            yield words(plain), Context(watcher, threads, memory, list(held.items()))
+        except ValueError as error:
+            if message := with_keywords(error, settings):
+                raise ValueError(message) from None
+            raise
 
 
 @contextmanager
@@ -75,11 +80,11 @@ def run(
     with _request(dict(setting, trials=trials, seed=seed, first_trial=first_trial)) as request:
         with _importing_pandas():
             columns, error = _core.run(*request)
-    if error is not None:
-        if not isinstance(error, ValueError):
-            vars(error)["records"] = _frame(columns)
-        raise error
-    return _frame(columns)
+        if isinstance(error, ValueError):
+            raise error
+    from ._frames import delivered
+
+    return delivered(_frame(columns), error)
 
 
 def params(*, trials: Amount = 1, **setting: Any) -> dict[str, Any]:

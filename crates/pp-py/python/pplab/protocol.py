@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -64,7 +65,7 @@ class Protocol:
         outputs = dict(zip(inputs or (), "AB", strict=False)) if output is None else output
         self._output = outputs.get if isinstance(outputs, Mapping) else outputs
         self._predicate = predicate
-        self._table = _core.Table(self._rule, transition_order)
+        self._table = _core.Table(weakref.proxy(self._rule), transition_order)
         listed = [number for pair in self._rule.listed_pairs() for number in pair]
         self._roots = (self._inputs or []) + listed
 

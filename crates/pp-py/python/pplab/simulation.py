@@ -8,9 +8,10 @@ import numbers
 import operator
 import time as clock
 import warnings
+import weakref
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from . import _core, _left_out
 from ._context import Context, Watcher
@@ -23,7 +24,7 @@ from .until import Until
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ._frames import Rows
+    from ._frames import Ends
     from .snapshot import Snapshot
 
 Test: TypeAlias = Callable[[dict[State, int]], object]
@@ -33,6 +34,14 @@ RunUntil: TypeAlias = float | str | Until | Test | None
 _FORMAT = 1
 # Those of ppsim and batss. All are exact, as the one engine here is.
 _METHODS = ("multibatch", "sequential", "gillespie", "crn")
+
+
+class _Planned(NamedTuple):
+    plan: _core.Plan
+    duration: float
+    test: Test | None = None
+    # The plan has only a weak proxy of its groups' function, for the reason at `NumberedRule`.
+    member: object = None
 
 
 class Simulation(View):
@@ -126,12 +135,12 @@ class Simulation(View):
         """
         live, gap = self._live, history_interval if callable(history_interval) else None
         every = None if callable(history_interval) else history_interval
-        plan, duration, test = self._plan(run_until, max_time, every, stopping_interval)
+        plan, duration, test, _member = self._plan(run_until, max_time, every, stopping_interval)
         self.stopped, start = None, live.time()
         due = {id(it): clock.perf_counter() + it.update_time for it in self.snapshots}
         watcher = Watcher(timer and not self.snapshots)
-        live.begin(plan, len(self._states.all))
         try:
+            live.begin(plan, len(self._states.all))
             wants_gap = True
             while self.stopped is None:
                 if gap and wants_gap:
@@ -155,31 +164,44 @@ class Simulation(View):
 
     def _plan(
         self, until: RunUntil, max_time: float, record_every: float | None, test_every: float
-    ) -> tuple[_core.Plan, float, Test | None]:
+    ) -> _Planned:
         if not max_time >= 0:
             raise ValueError(f"max_time is {max_time}; give a time of at least 0")
         if isinstance(until, numbers.Real):
             duration = min(float(until), max_time)
-            return _core.Plan(duration, True, record_every, None, None), duration, None
+            return _Planned(_core.Plan(duration, True, record_every, None, None), duration)
         if until is None or callable(until):
             tested = None if until is None else test_every
-            return _core.Plan(max_time, False, record_every, tested, None), max_time, until
+            plan = _core.Plan(max_time, False, record_every, tested, None)
+            return _Planned(plan, max_time, until)
         condition = Until(until) if isinstance(until, str) else until
         if not isinstance(condition, Until):
             raise TypeError(
                 f"run_until is {brief(until)}; give a time, a condition, a function or None"
             )
+        if condition._empty_group(self._states):
+            self._explore_nearby()
+            if self._knows_all_states() and (name := condition._empty_group(self._states)):
+                raise ValueError(
+                    f"the group {name}={brief(condition.groups[name])} has no state that can be "
+                    "reached; check its spelling, and give several states as a set or a list"
+                )
 
-        def read() -> _core.Plan:
-            bound = condition._bound(self._states, self._live.sizes(), callable(self._rule.rule))
-            return _core.Plan(max_time, False, record_every, None, bound)
+        def read() -> _Planned:
+            may_grow = callable(self._rule.rule)
+            text, names, sizes, member = condition._bound(
+                self._states, self._live.sizes(), may_grow
+            )
+            bound = text, names, sizes, weakref.proxy(member)
+            plan = _core.Plan(max_time, False, record_every, None, bound)
+            return _Planned(plan, max_time, member=member)
 
         try:
-            return read(), max_time, None
+            return read()
         except ValueError:
             # It may name a state that no node has been in yet.
             self._explore()
-        return read(), max_time, None
+        return read()
 
     def reset(self, init_config: Mapping[State, float] | None = None) -> None:
         """Clears the history, and starts an independent trial at time 0.
@@ -191,15 +213,23 @@ class Simulation(View):
         self._made, self.stopped = {}, None
 
     def set_config(self, config: Mapping[State, float] | Iterable[float]) -> None:
-        """Replaces the honest nodes, by a dict or by counts in the order of `state_list`.
+        """Replaces the honest nodes. The time goes on, and its unit follows the new n.
 
-        The time goes on, and its unit follows the new n.
+        It takes a dict, a Series with labels such as a row of `history`, or counts in the order of
+        `state_list`.
         """
         if not isinstance(config, Mapping):
-            states, counts = self.state_list, list(config)
-            if len(counts) != len(states):
+            import pandas as pd
+
+            from ._frames import by_state
+
+            states = self.state_list
+            if isinstance(config, pd.Series):
+                config = by_state(config, states)
+            elif len(counts := list(config)) == len(states):
+                config = dict(zip(states, counts, strict=True))
+            else:
                 raise ValueError(f"{len(counts)} counts for {len(states)} states; give one each")
-            config = dict(zip(states, counts, strict=True))
         self._live.set_config(self._numbered(config, "the configuration"))
 
     def add_config(self) -> None:
@@ -223,22 +253,23 @@ class Simulation(View):
 
         Returns:
             A row for each trial, with its `time`, why it `stopped`, its `interactions`, and its
-            last `config` as a dict.
+            last `config` as a dict. After Ctrl-C or an exception, that has the finished ones as
+            `records`, and the same call runs the same trials again.
         """
         import pandas as pd
 
-        from ._frames import column
+        from ._frames import column, delivered
 
-        rows, stops, exchanges = self._trials(
+        ends = self._trials(
             num_trials, run_until, stopping_interval, timer, max_time=max_time, threads=threads
         )
         columns = {
-            "time": rows.times.copy(),
-            "stopped": stops,
-            "interactions": column("interactions", exchanges),
-            "config": [self._states.named(rows.config(row)) for row in range(len(stops))],
+            "time": ends.rows.times.copy(),
+            "stopped": ends.stops,
+            "interactions": column("interactions", ends.exchanges).to_numpy(),
+            "config": [self._states.named(ends.rows.config(it)) for it in range(len(ends.stops))],
         }
-        return pd.DataFrame(columns).rename_axis("trial")
+        return delivered(pd.DataFrame(columns, ends.labels("trial")), ends.error)
 
     def _trials(
         self,
@@ -251,28 +282,32 @@ class Simulation(View):
         threads: int | None = None,
         seconds: float = math.inf,
         from_first: bool = False,
-    ) -> tuple[Rows, list[str], list[int]]:
-        from ._frames import Rows
+    ) -> Ends:
+        from ._frames import Ends, Rows
 
-        plan, _, test = self._plan(until, max_time, math.inf, test_every)
+        plan, _, test, _member = self._plan(until, max_time, math.inf, test_every)
         series = whole(count, "the number of trials"), seconds, from_first, len(self._states.all)
         named = self._states.named
         on_numbers = None if test is None else lambda config: test(named(config))
         with closing(Watcher(timer)) as watcher:
             context = Context(watcher, None if threads is None else str(threads), None, [])
-            rows, stops, exchanges = self._live.trials(plan, on_numbers, series, context)
-        return Rows(rows), stops, exchanges
+            finished, error = self._live.trials(plan, on_numbers, series, context)
+        trials, rows, stops, exchanges = finished
+        return Ends(trials, Rows(rows), stops, exchanges, error)
 
     def sample_future_configuration(self, time: float, num_samples: int = 100) -> pd.DataFrame:
         """The counts after `time` more, in independent trials on all cores: a row for each."""
-        import pandas as pd
+        from ._frames import delivered
 
-        rows, stops, _ = self._trials(num_samples, float(time))
-        return self._table(rows, pd.RangeIndex(len(stops), name="trial #"))
+        ends = self._trials(num_samples, float(time))
+        return delivered(self._table(ends.rows, ends.labels("trial #")), ends.error)
 
     def sample_silence_time(self) -> float:
         """The time to silence of an independent trial from the first configuration."""
-        return float(self._trials(1, None, from_first=True)[0].times[0])
+        ends = self._trials(1, None, from_first=True)
+        if ends.error is not None:
+            raise ends.error
+        return float(ends.rows.times[0])
 
     def add_snapshot(self, snap: Snapshot) -> None:
         """Has a snapshot, such as a `StatePlotter`, follow all later runs."""

@@ -44,7 +44,8 @@ def time_trials(
 
     Returns:
         A row for each trial, with its `n` and its `time`. That is NaN, with a warning, if the
-        nodes fell silent and the condition does not hold.
+        nodes fell silent and the condition does not hold. After Ctrl-C or an exception, that
+        has the finished ones as `records`.
     """
     import pandas as pd
 
@@ -56,19 +57,22 @@ def time_trials(
         rule = list(rule)
     seed = kwargs.pop("seed", None)
     deadline = time.perf_counter() + max_wallclock_time
-    rows = []
-    for place, (n, config) in enumerate(zip(sizes, configs, strict=True)):
-        simulation = Simulation(config, rule, seed=seed, **kwargs)
-        # Each reset moves on to new randomness, so that one seed gives each size its own.
-        for _ in range(place):
-            simulation.reset()
-        seconds = (deadline - time.perf_counter()) / (len(sizes) - place)
-        until, every = convergence_condition, convergence_check_interval
-        ends, stops, _ = simulation._trials(
-            num_trials, until, every, threads=threads, seconds=seconds
-        )
-        for end, stop in zip(ends.times.tolist(), stops, strict=True):
-            rows.append((n, math.nan if stop == "silent" and until is not None else end))
+    rows, until, every = [], convergence_condition, convergence_check_interval
+    try:
+        for place, (n, config) in enumerate(zip(sizes, configs, strict=True)):
+            simulation = Simulation(config, rule, seed=seed, **kwargs)
+            # Each reset moves on to new randomness, so that one seed gives each size its own.
+            for _ in range(place):
+                simulation.reset()
+            seconds = (deadline - time.perf_counter()) / (len(sizes) - place)
+            ends = simulation._trials(num_trials, until, every, threads=threads, seconds=seconds)
+            for end, stop in zip(ends.rows.times.tolist(), ends.stops, strict=True):
+                rows.append((n, math.nan if stop == "silent" and until is not None else end))
+            if ends.error is not None:
+                raise ends.error
+    except BaseException as error:
+        vars(error)["records"] = pd.DataFrame(rows, columns=["n", "time"])
+        raise
     if missed := sum(math.isnan(end) for _, end in rows):
         warnings.warn(f"{missed} trials fell silent, and the condition does not hold", stacklevel=2)
     return pd.DataFrame(rows, columns=["n", "time"])
