@@ -143,20 +143,16 @@ impl Lemma {
     }
 
     fn figure(&self, steps: &[Step]) -> Figure {
-        let mut series = Vec::new();
         let before = |it: &Step| it.leads()[0] / it.n();
-        for (panel, look, steps) in by_size(steps) {
-            let label = if look == Look::Exact { "exact" } else { "modelled" };
-            let measured =
-                steps::series(label, look, 0, steps, [&before, &|it| it.leads()[1] / it.n()]);
-            let least = |it: &Step| (self.least_lead)(it) / it.n();
-            let bound =
-                steps::series("the lemma's bound", Look::Guide, 7, steps, [&before, &least]);
-            series.extend([measured, bound].map(|it| it.in_panel(&panel)));
-        }
-        let (x, y) = (Axis::linear("lead before the phase / n"), Axis::linear("lead after it / n"));
-        Figure::new(&format!("Lemma {}: {}", self.number, self.title), x, y, series)
-            .subtitled(RANGES)
+        let margin = |it: &Step| it.leads()[1] / (self.least_lead)(it);
+        let curves = by_size(steps).enumerate().map(|(colour, (label, look, steps))| {
+            steps::series(&label, look, colour, steps, [&before, &margin])
+        });
+        let bound = steps::series("the bound", Look::Guide, 7, steps, [&before, &|_| 1.0]);
+        let x = Axis::linear("lead before the phase / n");
+        let y = Axis::linear("lead after it / the lemma's bound");
+        let title = format!("Lemma {}: {}", self.number, self.title);
+        Figure::new(&title, x, y, curves.chain([bound]).collect()).subtitled(RANGES)
     }
 
     /// Without its control.

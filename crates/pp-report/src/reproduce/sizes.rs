@@ -163,8 +163,7 @@ fn coin(evidence: &Evidence) -> Finding<'_> {
             ]
         }));
     }
-    let (x, y) =
-        (Axis::log("nodes, n"), Axis::log("share of tosses that show 1, over √(ln n / n)"));
+    let (x, y) = (Axis::log("nodes, n"), Axis::log("the coin's rate / √(ln n / n)"));
     let [as_printed, mended] = [&literal, &repaired].map(|it| is_strong(it));
     Finding {
         verdict: Verdict::with_repair(as_printed.check, mended.check),

@@ -45,17 +45,31 @@ fn keeps_its_share(evidence: &Evidence, subjects: &[Subject]) -> Judged {
     }
 }
 
+/// The rest of a curve is all 1 or all 0, and would only crowd the figure.
+fn around_the_fall(mut points: Vec<Point>) -> Vec<Point> {
+    const MARGIN: usize = 2;
+    let first = points.iter().position(|point| point.y.value < 1.0).unwrap_or(points.len());
+    let last = points.iter().rposition(|point| point.y.value > 0.0).unwrap_or(0);
+    points.truncate(last + 1 + MARGIN);
+    points.split_off(first.saturating_sub(MARGIN))
+}
+
 /// A panel for each protocol.
 fn figure(samples: &[&Sample]) -> Figure {
     let share = |sample: &Sample| faults(sample) / size(sample);
     let curve = |curve: Curve| {
         let (setting, is_exact) = (curve.samples[0].setting(), curve.is_exact());
-        let n = if is_exact { human::count(setting.n) } else { "2^40".into() };
+        let n = if is_exact { human::count(setting.n) } else { "2⁴⁰".into() };
         let label = format!("{}, {}, n = {n}", setting.profile.name(), exactness(is_exact));
         let colour = usize::from(setting.profile == Profile::Paper);
-        Series::new(&label, Look::of(is_exact), colour, curve.shares(share, ALL.share))
-            .of_samples(&curve.samples, share)
-            .in_panel(&setting.protocol)
+        Series::new(
+            &label,
+            Look::of(is_exact),
+            colour,
+            around_the_fall(curve.shares(share, ALL.share)),
+        )
+        .of_samples(&curve.samples, share)
+        .in_panel(&setting.protocol)
     };
     let mut series = Vec::from_iter(curves(samples.iter().copied(), &["f"]).into_iter().map(curve));
     for (protocol, c_f) in [("acpd", 256.0), ("scfd", 512.0)] {
@@ -66,7 +80,7 @@ fn figure(samples: &[&Sample]) -> Figure {
     }
     let (x, y) = (Axis::log("share of faulty nodes, f/n"), Axis::share("share of correct trials"));
     Figure::new("Success against the share of faults", x, y, series)
-        .subtitled("d = n, strategy minority; scfd resolves first. With 95% Wilson intervals.")
+        .subtitled("d = n, strategy minority; scfd resolves first. Each curve is drawn where it falls, with 95% Wilson intervals.")
 }
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
