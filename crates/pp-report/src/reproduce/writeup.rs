@@ -189,7 +189,7 @@ fn command(run: &Run, evidence: &Evidence, finding: &Finding) -> String {
     let commands: Vec<_> =
         sweeps.map(|name| format!("pp sweep {size}/{name}.toml --out again/{name}")).collect();
     if commands.is_empty() {
-        "pp params --protocol scfd --profile paper -n 1e18".into()
+        "pp reproduce --quick --out again".into()
     } else {
         commands.join(" && ")
     }
