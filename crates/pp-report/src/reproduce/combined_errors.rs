@@ -4,8 +4,9 @@ use pp_core::constants::Profile;
 use pp_lab::Sample;
 use pp_lab::human::{self, row};
 
-use super::evidence::{Evidence, grouped, those};
-use super::finding::{Finding, Judged, SUCCEEDS, Verdict, both, succeeds};
+use super::evidence::{Evidence, grouped, size, those};
+use super::finding::{Finding, Judged, SUCCEEDS, Verdict, both, every, succeeds};
+use super::tails::Binomial;
 use super::wording::{correct, table_of, tally};
 use crate::plot::{Axis, Figure, Look, Point, Series};
 use crate::report::curves::exactness;
@@ -49,45 +50,66 @@ fn figure(step: &str, printed: &[&Sample]) -> Figure {
         .subtitled("f = 0, and d = 1 or 2. With 95% Wilson intervals.")
 }
 
-/// Whether the least c that is enough at the smallest modelled n is enough at every n.
-fn one_constant_serves(samples: &[&Sample]) -> Judged {
-    let is_enough = |samples: &[&Sample]| succeeds(samples).check == Some(true);
-    let modelled = those(samples, |it| !it.is_exact());
-    let least_at = |own: &[&Sample]| {
-        own.iter().filter(|it| is_enough(&[it])).map(|it| printed_c(it)).reduce(f64::min)
-    };
-    let sizes = grouped(&modelled, |it| it.setting().n);
-    let words = sizes.iter().map(|(n, own)| {
-        format!(
-            "{} at n = {}",
-            least_at(own).map_or("none".into(), |c| c.to_string()),
-            human::compact(*n)
-        )
-    });
-    let serves = |c| is_enough(&those(samples, |it| printed_c(it) == c));
+/// The expected number of nodes whose poll reaches `threshold` when the inputs are even.
+fn expected_passes(n: f64, threshold: f64) -> f64 {
+    let samples = n.ln().powi(3).ceil();
+    // k samples of one input among m give a sum of 2k − m.
+    let enough = (0.5 * (samples + threshold)).ceil();
+    if enough >= samples {
+        return 0.0;
+    }
+    2.0 * n * Binomial { trials: samples, chance: 0.5 }.ln_at_least(enough).exp()
+}
+
+/// Whether that is within Theorem 1.3's (ln³ n)/n.
+fn is_strict(n: f64, threshold: f64) -> bool {
+    expected_passes(n, threshold) <= n.ln().powi(3) / n
+}
+
+const POLL_SIZES: [f64; 3] = [1e6, 1e12, 1e18];
+
+/// Whether the trials show passing nodes where the calculation is sure of some, or of none.
+fn follows_the_calculation(sample: &Sample) -> bool {
+    let with_a_pass = sample.count(|it| it.branch_poll > Some(0));
+    match expected_passes(size(sample), sample.setting().constant("z0_threshold")) {
+        20.0.. => with_a_pass == sample.trials(),
+        ..1e-5 => with_a_pass == 0,
+        _ => true,
+    }
+}
+
+/// Whether one constant c serves the printed poll at every n. It is calculated, and trials check it.
+pub fn printed_poll(evidence: &Evidence) -> Judged {
+    let least_c =
+        |n: f64| (1..).map(f64::from).find(|c| is_strict(n, c * n.ln())).unwrap_or(f64::NAN);
+    let [small, middle, large] = POLL_SIZES.map(least_c);
+    let allowed = (POLL_SIZES[2].ln() / POLL_SIZES[0].ln()).sqrt();
+    let samples = evidence.of("repairs-poll");
+    let following = samples.iter().filter(|it| follows_the_calculation(it)).count();
     Judged {
-        check: sizes.first().map(|(_, own)| least_at(own).is_some_and(serves)),
+        check: (following > 0 && following == samples.len()).then_some(large / small <= allowed),
         words: format!(
-            "the least c of the grid that is enough is {}",
-            Vec::from_iter(words).join(", ")
+            "the least whole c that keeps noise from passing the poll is {small} at n = 1e6, {middle} at 1e12 and {large} at \
+             1e18, and {following} of {} settings follow that calculation",
+            samples.len()
         ),
     }
 }
 
 pub fn poll(evidence: &Evidence) -> Finding<'_> {
     let [printed, repaired] = ["repairs-poll", "repairs"].map(|sweep| evidence.of(sweep));
-    let literal = one_constant_serves(&printed);
+    let literal = printed_poll(evidence);
+    let is_repair_strict = POLL_SIZES.iter().all(|n| is_strict(*n, 2.0 * n.ln().powi(2)));
     Finding {
-        verdict: Verdict::with_repair(literal.check, one_constant_serves(&repaired).check),
+        verdict: Verdict::with_repair(literal.check, both(Some(is_repair_strict), succeeds(&repaired).check)),
         evidence: format!(
-            "A sum of ln³ n samples deviates by (ln n)^1.5, so c ln n is only c/√(ln n) deviations, and falls to none as n \
-             grows. A node that passes answers X₁, which at the least lead is a coin flip. As printed, {}. With a threshold \
-             of 2 ln² n, correct: {}.",
+            "A sum of ln³ n samples deviates by (ln n)^1.5, so c ln n is only c/√(ln n) deviations. A node that passes \
+             answers X₁, which at the least lead is a coin flip. As printed, {}. With a threshold of 2 ln² n, correct: {}.",
             literal.words,
             tally(&repaired)
         ),
-        limits: "The paper asks only for a suitable c. The trials show that the c needed grows with n; that no constant \
-                 suffices for all n is the calculation's. The repair is c = 2 ln n, so c = 83 is as strict at every n up to 1e18."
+        limits: "The error is about growth. The repair is c = 2 ln n, so c = 83 is as strict at every n up to 1e18, and the \
+                 table has a smaller c at which no trial fails."
             .into(),
         figures: vec![figure("poll", &printed)],
         table: table(&printed, &repaired),
@@ -98,17 +120,20 @@ pub fn poll(evidence: &Evidence) -> Finding<'_> {
             "For a suitable constant c, a node whose sum of ln³ n samples reaches c ln n may trust that d is large, so \
              that combined is right at the least lead.",
             &format!(
-                "{SUCCEEDS} Take the least c of the grid that does not fail at n = 1e6. The claim holds if it fails at no n, \
-                 and holds with repair if only the threshold 2 ln² n passes that test."
+                "From the binomial law, take the least c with which at most (ln³ n)/n nodes are expected to pass at an even \
+                 split. Growth as ln n would triple it from n = 1e6 to 1e18, and the claim fails as written if it grows by more \
+                 than √3. That counts only if every trial has a passing node where 20 are expected, and none has where 1e-5 \
+                 are. It holds with repair if 2 ln² n is strict enough, and no setting fails with it. {SUCCEEDS}"
             ),
         )
     }
-    .controlled("a poll that nearly every node passes", evidence.of("repairs-convinced"), one_constant_serves)
+    .controlled("a poll that nearly every node passes", evidence.of("repairs-convinced"), succeeds)
 }
 
 pub fn coin(evidence: &Evidence) -> Finding<'_> {
     let [printed, repaired] = ["repairs-coin", "repairs"].map(|sweep| evidence.of(sweep));
-    let alike = those(&printed, |it| printed_c(it) == it.setting().constant("c_bias"));
+    let is_alike = |it: &Sample| printed_c(it) == it.setting().constant("c_bias");
+    let alike = those(&printed, is_alike);
     let [literal, mended] = [&alike, &repaired].map(|it| succeeds(it));
     Finding {
         verdict: Verdict::with_repair(literal.check, mended.check),
@@ -120,9 +145,7 @@ pub fn coin(evidence: &Evidence) -> Finding<'_> {
         limits: "The slip is in a suggested way to make the coin, not in the algorithm. The failures are those of a small c: \
                  the table shows that a larger one hides the missing ln n at these sizes."
             .into(),
-        figures: vec![figure("coin", &printed)],
-        table: table(&printed, &repaired),
-        samples: [printed, repaired].concat(),
+        figures: vec![figure("coin", &printed)], table: table(&printed, &repaired), context: those(&printed, |it| !is_alike(it)), samples: [alike, repaired].concat(),
         ..Finding::new(
             "error-2",
             "The suggested tosses make the algorithm's coin (error 2)",
@@ -138,13 +161,13 @@ pub fn coin(evidence: &Evidence) -> Finding<'_> {
 
 pub fn cases(evidence: &Evidence) -> Finding<'_> {
     let [middle, parts, above] =
-        ["error-9", "error-9-parts", "error-9-repaired"].map(|it| evidence.of(it));
+        ["error-9", "error-9-parts", "error-9-above"].map(|it| evidence.of(it));
     let [acpd, scfd] =
         ["acpd", "scfd"].map(|name| those(&parts, |it| it.setting().protocol == name));
     Finding {
-        verdict: Verdict::with_repair(both(succeeds(&parts).check, succeeds(&middle).check), succeeds(&above).check),
+        verdict: Verdict::of(succeeds(&parts).check),
         evidence: format!(
-            "In the last case, with f = √(n ln n)/8, acpd alone is correct in {}, scfd alone in {}, and combined in {}. With d \
+            "In the last case, with f = √(n ln n)/8, acpd alone is correct in {}, scfd alone in {}, and combined, with its poll and coin repaired, in {}. With d \
              above that case, combined is correct in {}. The proof also says that the theorem's assumption implies \
              d > (c/2)√(n log n), which at f = 0 and d = 1 it does not. X₁ may then differ from X₂, but the case needs only \
              X₂ ≠ X₃, which the coin still gives.",
@@ -158,19 +181,27 @@ pub fn cases(evidence: &Evidence) -> Finding<'_> {
                  trials have the practical constants."
             .into(),
         table: table_of(&[("last case", &parts), ("last case", &middle), ("above it", &above)]),
-        samples: [middle, parts, above].concat(),
+        samples: parts,
+context: [middle, above].concat(),
         ..Finding::new(
             "error-9",
-            "Both protocols are right in Theorem 1.3's last case (error 9)",
+            "A step in the proof of Theorem 1.3: its last case (error 9)",
             "If c√(n log n) ≤ d ≤ 5c√(n log n) and d = Ω(f + √(n log n)), the assumptions of Theorems 1.1 and 1.2 both hold, \
              so either answer is right.",
             &format!(
-                "{SUCCEEDS} The claim holds with repair if some setting of that case fails, and none at the same f with \
-                 d = 20√(n ln n), which is above it."
+                "{SUCCEEDS} The claim holds if no setting of that case fails, of acpd or of scfd."
             ),
         )
     }
-    .controlled("combined with d = f, which is below Lemma 1's 2f", evidence.of("error-9-control"), succeeds)
+    .controlled("acpd with d = 3f, which is a little below its need", evidence.of("error-9-control"), succeeds)
+}
+
+fn answers_with_scfd(samples: &[&Sample]) -> Judged {
+    let falls_back = |it: &&Sample| {
+        it.results.iter().all(|trial| trial.branch_fallback > Some(it.setting().n / 2))
+    };
+    let judged = succeeds(samples);
+    Judged { check: both(judged.check, every(samples.iter().map(falls_back))), ..judged }
 }
 
 pub fn shared_clock(evidence: &Evidence) -> Finding<'_> {
@@ -181,7 +212,7 @@ pub fn shared_clock(evidence: &Evidence) -> Finding<'_> {
         of_paper.map_or(f64::NAN, |it| it.setting().constant("phase_length"))
     };
     Finding {
-        verdict: Verdict::of(succeeds(&scaled).check),
+        verdict: Verdict::of(answers_with_scfd(&scaled).check),
         evidence: format!(
             "Our combined keeps one clock, so under paper scfd runs with {} times its own D, and its need grows with Df. At \
              f = 1 and the d that the proof of Theorem 1.2 asks for, scfd alone is correct in {}, and combined in {}. At \
@@ -196,13 +227,15 @@ pub fn shared_clock(evidence: &Evidence) -> Finding<'_> {
                  the theorem's constant changes."
             .into(),
         table: table_of(&[("scfd's own d", &alone), ("scfd's own d", &unscaled), ("1.5Df", &scaled)]),
-        samples: [scaled, alone].concat(),
+        samples: scaled,
+context: alone,
         ..Finding::new(
             "error-10",
-            "Combined keeps scfd's order of d on one clock (error 10, our reading)",
-            "With the paper's constants and few faults, a lead of the order of f log² n suffices for Combined-C-D.",
-            &format!("{SUCCEEDS} The claim holds if no setting fails at d = 1.5Df, which is below the coin's shift."),
+            "One clock costs combined only a longer D (error 10, our reading)",
+            "With the paper's constants, at n = 1e18 and f = 1, Combined-C-D with its poll and coin repaired is right through scfd \
+             at a small multiple of Df.",
+            &format!("{SUCCEEDS} The claim holds if no setting fails at d = 1.5Df with the shared D, and most nodes answer Y₁."),
         )
     }
-    .controlled("combined with the lead that suffices for scfd on its own clock", unscaled, succeeds)
+    .controlled("combined with the lead that suffices for scfd on its own clock", unscaled, answers_with_scfd)
 }

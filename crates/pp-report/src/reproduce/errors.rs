@@ -26,7 +26,8 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
 }
 
 fn samples_fit(evidence: &Evidence) -> Finding<'_> {
-    let samples = evidence.of("error-3");
+    let (samples, broken) = (evidence.of("error-3"), evidence.of("error-3-control"));
+    let c_psi = broken.first().map_or(f64::NAN, |it| it.setting().constant("c_psi"));
     let judged = succeeds(&samples);
     Finding {
         verdict: Verdict::of(judged.check),
@@ -36,8 +37,8 @@ fn samples_fit(evidence: &Evidence) -> Finding<'_> {
             judged.words
         ),
         limits: format!(
-            "The control shows only that c = 1 is too small: ψ = 768 ln n then fits in D/3 from ln n = {:.0} on.",
-            768.0 / (2.0 * 12f64.sqrt())
+            "The control shows only that c = 1 is too small: its ψ = {c_psi} ln n then fits in D/3 from ln n = {:.0} on.",
+            c_psi / (2.0 * 12f64.sqrt())
         ),
         samples,
         ..Finding::new(
@@ -47,7 +48,7 @@ fn samples_fit(evidence: &Evidence) -> Finding<'_> {
             &format!("{SUCCEEDS} The claim holds if no setting fails."),
         )
     }
-    .controlled("the printed D with c = 1, which the paper does not propose", evidence.of("error-3-control"), succeeds)
+    .controlled("the printed D with c = 1, which the paper does not propose", broken, succeeds)
 }
 
 fn example_share(evidence: &Evidence) -> Finding<'_> {
@@ -80,25 +81,28 @@ fn example_share(evidence: &Evidence) -> Finding<'_> {
 fn ends_of_theorem_1_2(evidence: &Evidence) -> Finding<'_> {
     let [printed, repaired, near] =
         ["error-6", "error-6-repaired", "error-6-near"].map(|it| evidence.of(it));
-    let least_lead = evidence.of("scaling-scfd");
-    let at_the_least = succeeds(&least_lead).check;
-    let [literal, mended] = [&printed, &repaired].map(|it| both(succeeds(it).check, at_the_least));
+    let [least_lead, variant_at_least] = ["scaling-scfd", "theorem-1-2-variant"]
+        .map(|sweep| evidence.select(sweep, |it| it.setting().f == 0));
+    let [without, with] =
+        [[&printed[..], &least_lead].concat(), [&repaired[..], &variant_at_least].concat()];
     Finding {
-        verdict: Verdict::with_repair(literal, mended),
+        verdict: Verdict::with_repair(succeeds(&without).check, succeeds(&with).check),
         evidence: format!(
             "At d = n and f = n/512, scfd as its algorithm has it is correct in {}. The variant that resolves first is in {}. \
              At d = 0.9n the variant is in {}. At f = 0 the proof asks for d ≥ 12D ln n, and so does not give the “+ 1”; \
-             yet with d = 1 the protocol is correct in {}.",
+             yet with d = 1 the algorithm is correct in {}, and the variant in {}.",
             tally(&printed),
             tally(&repaired),
             tally(&near),
-            tally(&least_lead)
+            tally(&least_lead),
+            tally(&variant_at_least)
         ),
         limits: "The proof itself names the variant, and treats only d = n, which is of the order that the theorem states. \
                  So d = 0.9n is not judged: it shows only how large the theorem's constant must be."
             .into(),
         table: table_of(&[("as printed", &printed), ("resolving first", &repaired), ("resolving first", &near)]),
-        samples: [printed, repaired, near, least_lead].concat(),
+        samples: [without, with].concat(),
+context: near,
         ..Finding::new(
             "error-6",
             "Theorem 1.2 reaches d = n and d = 1 (error 6)",
@@ -131,7 +135,7 @@ fn slips(evidence: &Evidence) -> Finding<'_> {
             both(doubles.check, Some(suffices(mended, 8.0))),
         ),
         evidence: format!(
-            "Under Lemma 17's hypotheses a′ ≥ n/8 is only {}: a duplication at most doubles a. The proof of Theorem 1.1 has \
+            "Under Lemma 17's hypotheses a′ ≥ n/8 is {}, and a duplication at most doubles a. The proof of Theorem 1.1 has \
              4γ/3 − 1 for 4γ/3 + 1. c′ = {mended} mends that, and so does the factor that the proof rounds down to 4/3.",
             reaches.words
         ),

@@ -76,8 +76,10 @@ pub struct Finding<'a> {
     pub evidence: String,
     /// What the evidence does not show.
     pub limits: String,
-    /// Empty for a calculation.
+    /// Those that the rule reads. Empty for a calculation.
     pub samples: Vec<&'a Sample>,
+    /// Those that are shown, and neither judged nor counted.
+    pub context: Vec<&'a Sample>,
     /// `None` for a calculation.
     pub control: Option<Control<'a>>,
     pub figures: Vec<Figure>,
@@ -136,7 +138,7 @@ pub fn both(one: Check, other: Check) -> Check {
 
 /// The words for [`succeeds`].
 pub const SUCCEEDS: &str = "A setting fails if its share of trials that are not correct is above \
-    (ln n)/n with 95% confidence.";
+    (ln n)/n with 95% confidence. That is stricter than the O(log³ n)/n of Theorems 1.2 and 1.3.";
 
 /// Whether no sample's share of failures is surely above (ln n)/n.
 pub fn succeeds(samples: &[&Sample]) -> Judged {

@@ -99,12 +99,14 @@ fn keeps_its_constant(samples: &[&Sample]) -> Judged {
     let pairs = at_both_sizes(samples);
     let growth = |[small, large]: &[Cell; 2]| large.constant() / small.constant();
     let passes = |pair: &[Cell; 2]| {
-        let is_above_2f = pair.iter().all(|cell| cell.value() >= 2.0 * cell.f());
-        is_above_2f && growth(pair) <= (pair[1].n().ln() / pair[0].n().ln()).sqrt()
+        let is_found =
+            pair.iter().all(|cell| cell.value().is_finite() && cell.value() >= 2.0 * cell.f());
+        is_found && growth(pair) <= (pair[1].n().ln() / pair[0].n().ln()).sqrt()
     };
+    let is_whole = 2 * pairs.len() == cells(samples).len();
     let most = human::number(pairs.iter().map(growth).fold(0.0, f64::max));
     Judged {
-        check: every(pairs.iter().map(passes)),
+        check: every(pairs.iter().map(passes)).filter(|_| is_whole),
         words: format!("the constant at n = 1e18 is at most {most} times that at 2e9"),
     }
 }
@@ -155,12 +157,13 @@ fn table_1(evidence: &Evidence) -> Finding<'_> {
             .into(),
         figures: vec![figure(&exact_cells)],
         table,
-        samples: [growing, exact].concat(),
+        samples: growing,
+context: exact,
         ..Finding::new(
             "table-1",
-            "Table 1: the orders of d that suffice",
-            "A lead of the order of f + √(n log n) suffices for acpd, of min{f log² n + 1, n} for scfd, and of the lesser \
-             for combined; none can do with less than 2f.",
+            "Table 1: the orders of d that suffice, below n",
+            "A lead of the order of f + √(n log n) suffices for acpd, of f log² n + 1 for scfd, and of the lesser for combined \
+             with its poll and coin repaired; none can do with less than 2f. The table's case d = Ω(n) is under error 6.",
             "A protocol's constant is the least d with 90% success, over the table's expression. A missing factor of ln n \
              would make it grow 1.94 times from n = 2e9 to 1e18. The claim holds if, for each protocol and each formula for f, it \
              grows by at most the root of that, and the least d is at least 2f.",
@@ -219,16 +222,17 @@ fn crossover(evidence: &Evidence) -> Finding<'_> {
         verdict: Verdict::of(judged.check),
         evidence: format!("{turn}; {}.", judged.words),
         limits: "The protocols cross at f near √n / D, which is below 1 for every n up to 1e7, so this rests on the model \
-                 alone, at n = 1e12. The coin's bias is a real cost: for middling f, combined needs several times what acpd \
-                 alone does."
+                 alone. It is at one n and by constants of our own; the order of growth is judged under Table 1. The coin's \
+                 shift is a real cost for middling f."
             .into(),
         figures: vec![figure(&all)],
         table,
         samples,
         ..Finding::new(
             "crossover",
-            "Combined follows the better protocol",
-            "Without knowing f, Combined-C-D needs the order of d of whichever base protocol needs less.",
+            "Combined follows the better protocol, at n = 1e12",
+            "Without knowing f, Combined-C-D with its poll and coin repaired needs about the d of whichever base protocol needs \
+             less, once the coin's shift is added to acpd's.",
             "The claim holds if, at every f, combined's threshold is at most 3 times the lesser of scfd's, and of acpd's \
              plus 4√(n ln n), the most that the coin shifts d. The 3 covers combined's √3 times longer phase and the grid.",
         )

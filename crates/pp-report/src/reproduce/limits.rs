@@ -17,8 +17,10 @@ pub enum Subject {
     /// The variant of the proof of Theorem 1.2.
     ScfdResolvingFirst,
     Combined,
-    /// The control. A faulty node cancels Θ(D) holders before its first resolution.
+    /// As its algorithm has it. A faulty node cancels Θ(D) holders before the first resolution.
     PlainScfd,
+    /// The control: the variant with samples that grow as ln² n, and so see more faulty nodes.
+    Oversampling,
 }
 
 #[derive(Clone, Copy)]
@@ -31,11 +33,11 @@ pub struct Search {
 }
 
 pub fn searches(size: Size) -> Vec<Search> {
-    use Subject::{Acpd, Combined, PlainScfd, ScfdResolvingFirst as Scfd};
+    use Subject::{Acpd, Combined, Oversampling, PlainScfd, ScfdResolvingFirst as Scfd};
     let [_, large] = FAR_APART;
     let (of_paper, of_practical, tolerance): (&[_], &[_], _) = match size {
         Size::Full => (
-            &[Acpd, Scfd, Combined, PlainScfd],
+            &[Acpd, Scfd, Combined, PlainScfd, Oversampling],
             &[
                 (Acpd, large),
                 (Scfd, large),
@@ -45,8 +47,10 @@ pub fn searches(size: Size) -> Vec<Search> {
             ],
             0.002,
         ),
-        Size::Quick => (&[Acpd, Scfd, PlainScfd], &[(Acpd, large), (Scfd, large)], 0.01),
-        Size::Smoke => (&[Scfd, PlainScfd], &[], 0.2),
+        Size::Quick => {
+            (&[Acpd, Scfd, PlainScfd, Oversampling], &[(Acpd, large), (Scfd, large)], 0.01)
+        }
+        Size::Smoke => (&[Scfd, PlainScfd, Oversampling], &[], 0.2),
     };
     let of_paper = of_paper.iter().flat_map(|it| FAR_APART.map(|n| (*it, Profile::Paper, n)));
     let of_practical = of_practical.iter().map(|(it, n)| (*it, Profile::Practical, *n));
@@ -55,10 +59,18 @@ pub fn searches(size: Size) -> Vec<Search> {
 }
 
 impl Subject {
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::ScfdResolvingFirst => "scfd resolving first",
+            Self::PlainScfd => "scfd as printed",
+            _ => self.protocol(),
+        }
+    }
+
     pub fn protocol(self) -> &'static str {
         match self {
             Self::Acpd => "acpd",
-            Self::ScfdResolvingFirst | Self::PlainScfd => "scfd",
+            Self::ScfdResolvingFirst | Self::PlainScfd | Self::Oversampling => "scfd",
             Self::Combined => "combined",
         }
     }
@@ -71,8 +83,12 @@ impl Search {
 
     /// Of its sweep.
     pub fn name(&self) -> String {
-        let control = if self.subject == Subject::PlainScfd { "-control" } else { "" };
-        format!("limit-{}-{}-{:e}{control}", self.subject.protocol(), self.profile.name(), self.n)
+        let kind = match self.subject {
+            Subject::PlainScfd => "-printed",
+            Subject::Oversampling => "-control",
+            _ => "",
+        };
+        format!("limit-{}-{}-{:e}{kind}", self.subject.protocol(), self.profile.name(), self.n)
     }
 
     /// The largest f at which half of the trials are correct.
@@ -85,7 +101,10 @@ impl Search {
             ("d", "n"),
             ("stream", &stream.number().to_string()),
         ])?;
-        let resolves_first = self.subject == Subject::ScfdResolvingFirst;
+        let resolves_first =
+            matches!(self.subject, Subject::ScfdResolvingFirst | Subject::Oversampling);
+        let is_doubled = self.subject == Subject::Oversampling && self.n == FAR_APART[1];
+        request.set.extend(is_doubled.then(|| "c_psi=3072".into()));
         request.set.extend(resolves_first.then(|| "resolve_first=true".into()));
         let mut question = Question::default();
         (question.vary, question.tolerance, question.seed) =

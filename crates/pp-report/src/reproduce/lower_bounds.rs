@@ -85,6 +85,8 @@ impl Lemma {
                 String::new(),
             ),
         };
+        let premise =
+            if number == 1 { "" } else { "the protocol is deterministic, 2 ≤ f ≤ n/132 and " };
         let rule = |samples: &[&Sample]| overturns(samples, least);
         let covered = those(&attacked, |it| lead(it) < reach(faults(it)));
         let judged = rule(&covered);
@@ -98,17 +100,18 @@ impl Lemma {
                      without faults is right at any d. A no would be about that attack, since another might do better."
                 .into(),
             figures: vec![self.figure(&attacked)],
-            samples: [attacked, faultless].concat(),
+            samples: [covered, faultless].concat(),
+context: those(&attacked, |it| lead(it) >= reach(faults(it))),
             ..Finding::new(
                 &id,
                 &format!("Lemma {number}: the {adversary} adversary overturns d < {bound}"),
-                &format!("If d < {bound}, the proof's attack, by a {adversary} adversary, makes the minority win {chance}."),
+                &format!("If {premise}d < {bound}, the proof's attack, by the {adversary} adversary, makes the minority win {chance}."),
                 &format!(
                     "The claim holds if at every d below {bound} the minority wins a share of at least p, and fails if at \
                      some d it wins less, each with 95% confidence. {meaning}"
                 ),
             )
         }
-        .controlled("the same attack at a lead of 40f", evidence.of(&format!("{id}-control")), rule)
+        .controlled("the same attack at d = 2f + 2", evidence.of(&format!("{id}-control")), rule)
     }
 }

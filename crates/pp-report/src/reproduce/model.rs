@@ -2,7 +2,7 @@
 
 use pp_core::constants::Profile;
 use pp_lab::human::{self, row};
-use pp_lab::{Outcome, Result, Sample};
+use pp_lab::{Outcome, Result, Sample, Setting};
 
 use super::evidence::{Evidence, those};
 use super::finding::{Finding, Judged, Verdict, every};
@@ -14,7 +14,7 @@ use crate::report::figures::TIME_AXIS;
 
 const STANDARD_ERRORS: f64 = 3.0;
 
-/// An exact sample, and a modelled one of its protocol, profile, n, f and d.
+/// An exact sample, and a modelled one of its setting.
 struct Pair<'a> {
     exact: &'a Sample,
     modelled: &'a Sample,
@@ -23,15 +23,29 @@ struct Pair<'a> {
 /// The model less the exact trials, and the standard error of that.
 struct Gap(f64, f64);
 
-fn pairs<'a>(exact: &[&'a Sample], modelled: &[&'a Sample]) -> Vec<Pair<'a>> {
-    let key = |sample: &'a Sample| {
-        let it = sample.setting();
-        (&it.protocol, it.profile, it.n, it.f, it.d)
+fn pairs<'a>(
+    exact: &[&'a Sample],
+    modelled: &[&'a Sample],
+    is_same: fn(&Setting, &Setting) -> bool,
+) -> Vec<Pair<'a>> {
+    let pair = |modelled: &&'a Sample| {
+        Some(Pair {
+            exact: exact.iter().find(|it| is_same(it.setting(), modelled.setting()))?,
+            modelled,
+        })
     };
-    let pair = |exact: &&'a Sample| {
-        Some(Pair { exact, modelled: modelled.iter().find(|it| key(it) == key(exact))? })
-    };
-    exact.iter().filter_map(pair).collect()
+    modelled.iter().filter_map(pair).collect()
+}
+
+/// Each of these pairs is broken in its own way, so the rule must say no to every one.
+fn any_agreement(exact: &[&Sample], broken: &[&Sample]) -> Judged {
+    let pairs = pairs(exact, broken, |x, y| {
+        (&x.protocol, x.profile, x.n, x.f, x.d) == (&y.protocol, y.profile, y.n, y.f, y.d)
+    });
+    Judged {
+        check: every(pairs.iter().map(|pair| !pair.agrees())).map(|all| !all),
+        ..agreement(&pairs)
+    }
 }
 
 impl Pair<'_> {
@@ -40,7 +54,7 @@ impl Pair<'_> {
         (1.0 / self.exact.trials() as f64 + 1.0 / self.modelled.trials() as f64).sqrt()
     }
 
-    /// Few exact trials have no variance of their own, so both gaps take the model's.
+    /// Few exact trials have no variance of their own, so the error is from the model's.
     fn in_share(&self) -> Gap {
         let counts = |it: &Sample| (it.with(Outcome::Correct) as f64, it.trials() as f64);
         let ((hits, trials), (exact_hits, exact_trials)) =
@@ -53,15 +67,18 @@ impl Pair<'_> {
         )
     }
 
-    /// As a share of the model's mean.
+    /// As a share of the model's mean. Either side may lack the rare long trials, so the error is
+    /// that of the larger deviation.
     fn in_time(&self) -> Gap {
-        let mean = |sample: &Sample, term: &dyn Fn(f64) -> f64| {
-            sample.results.iter().map(|it| term(it.parallel_time)).sum::<f64>()
-                / sample.trials() as f64
-        };
-        let time = mean(self.modelled, &|time| time);
-        let deviation = mean(self.modelled, &|it| (it - time).powi(2)).sqrt();
-        Gap(1.0 - mean(self.exact, &|time| time) / time, deviation / time * self.unit_error())
+        let [(exact, exact_deviation), (time, deviation)] =
+            [self.exact, self.modelled].map(|sample| {
+                let times = || sample.results.iter().map(|it| it.parallel_time);
+                let mean = times().sum::<f64>() / sample.trials() as f64;
+                let variance =
+                    times().map(|it| (it - mean).powi(2)).sum::<f64>() / sample.trials() as f64;
+                (mean, variance.sqrt())
+            });
+        Gap(1.0 - exact / time, deviation.max(exact_deviation) / time * self.unit_error())
     }
 
     fn agrees(&self) -> bool {
@@ -74,8 +91,9 @@ impl Pair<'_> {
     fn row(&self) -> Vec<String> {
         let (setting, share, time) = (self.exact.setting(), self.in_share(), self.in_time());
         let [n, f, d] = [setting.n, setting.f, setting.d.unwrap_or(0)].map(human::compact);
+        let constants = self.exact.entry.typed.get("set").map(|set| format!(", {set}"));
         row![
-            setting.protocol,
+            format!("{}{}", setting.protocol, constants.unwrap_or_default()),
             setting.profile.name(),
             n,
             f,
@@ -110,11 +128,26 @@ fn figure(evidence: &Evidence) -> Figure {
     .subtitled("At the least d tested. Medians, with 5% and 95% quantiles.")
 }
 
+/// The gap that is most standard errors from 0, in words.
+fn surest(pairs: &[Pair]) -> String {
+    let errors = |pair: &&Pair| pair.in_share().0.abs() / pair.in_share().1;
+    let words = pairs.iter().max_by(|x, y| errors(x).total_cmp(&errors(y))).map(|pair| {
+        let Gap(gap, error) = pair.in_share();
+        format!(
+            " The surest error in a share is {gap:+.3} ± {error:.3}, for {}.",
+            pair.exact.setting().describe()
+        )
+    });
+    words.unwrap_or_default()
+}
+
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
-    let sweeps = ["scaling-acpd", "scaling-scfd", "scaling-combined", "model"];
-    let all = sweeps.map(|sweep| evidence.of(sweep)).concat();
-    let exact = those(&all, Sample::is_exact);
-    let own = pairs(&exact, &those(&all, |it| !it.is_exact()));
+    let own = ["scaling-acpd", "scaling-scfd", "scaling-combined", "model", "model-twins"];
+    let of_others = ["repairs", "repairs-poll", "repairs-coin", "least-lead", "faults"];
+    let [own, of_others] = [&own[..], &of_others]
+        .map(|it| Vec::from_iter(it.iter().flat_map(|sweep| evidence.of(sweep))));
+    let exact = those(&[&own[..], &of_others].concat(), Sample::is_exact);
+    let own = pairs(&exact, &those(&own, |it| !it.is_exact()), Setting::eq);
     let judged = agreement(&own);
     let heading = row![
         "protocol",
@@ -129,26 +162,26 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     ];
     let finding = Finding {
         verdict: Verdict::of(judged.check),
-        evidence: format!("{}. An error is the model less the exact trials, with one standard error.", judged.words),
-        limits: "Large sizes have few trials, which show a wrong time or a misplaced threshold, and not a small error in a \
-                 share. Near scfd's threshold the model is known to be too hopeful. Beyond the largest size here it is an \
-                 extrapolation."
+        evidence: format!(
+            "{}. An error is the model less the exact trials, with one standard error.{}",
+            judged.words,
+            surest(&own)
+        ),
+        limits: "This finds a wrong time or a misplaced threshold, and does not show that the aims are met. With so few trials \
+                 an error of 0.2 in a share can pass, and a longer comparison found the model too hopeful by 0.12 for scfd at \
+                 n = 10,000 and f = 1. No pair has combined under paper. Beyond the sizes here the model is an extrapolation."
             .into(),
         figures: vec![figure(evidence)],
         table: [heading].into_iter().chain(own.iter().map(Pair::row)).collect(),
         samples: own.iter().flat_map(|pair| [pair.exact, pair.modelled]).collect(),
         ..Finding::new(
             "phases-model",
-            "Our own claim: the phases model matches exact trials",
-            "This is no claim of the paper. The phases engine gives the share of correct trials to 0.05 and the mean \
-             parallel time to 3% under paper, and to 0.1 and 10% under practical.",
+            "Our own claim: the phases model has no gross error",
+            "This is no claim of the paper. The phases engine is nowhere far from its aims: 0.05 in the share of correct \
+             trials and 3% in the mean parallel time under paper, and 0.1 and 10% under practical.",
             "The claim holds if no pair of settings misses these aims by more than three standard errors.",
         )
     };
-    let rule = |modelled: &[&Sample]| agreement(&pairs(&exact, modelled));
-    Ok(vec![finding.controlled(
-        "a model of scfd whose phases are 22% too long",
-        evidence.of("model-control"),
-        rule,
-    )])
+    let what = "each of two models of scfd, with a time that is 22% too long and a threshold that is 5% too high";
+    Ok(vec![finding.controlled(what, evidence.of("model-control"), |it| any_agreement(&exact, it))])
 }

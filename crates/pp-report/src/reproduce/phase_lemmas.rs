@@ -66,12 +66,12 @@ static LEMMA_11: Lemma = Lemma {
 static LEMMA_12: Lemma = Lemma {
     number: 12,
     title: "acpd's duplication raises the lead",
-    claim: "If a − b ≥ f + 4√(n ln n) and e ≥ n/4 nodes are empty, a duplication leaves a lead of at least \
-            (a − b)(1 + e/n) − f − 4√(n ln n).",
+    claim: "If n ≥ e⁸, a − b ≥ f + 4√(n ln n) and ε ≥ n/4 nodes are empty, a duplication leaves a lead of at least \
+            (a − b)(1 + ε/n) − f − 4√(n ln n).",
     sweep: "acpd-phases",
     phase: Phase::Duplication,
     allowance: Allowance("2/n", |n| 2.0 / n),
-    hypothesis: |it| it.leads()[0] >= noise(it) && empty(it) >= 0.25,
+    hypothesis: |it| it.n().ln() >= 8.0 && it.leads()[0] >= noise(it) && empty(it) >= 0.25,
     least_lead: |it| it.leads()[0] * (1.0 + empty(it)) - noise(it),
     conclusion: |it| LEMMA_12.keeps_lead(it),
 };
@@ -79,7 +79,7 @@ static LEMMA_12: Lemma = Lemma {
 static LEMMA_16: Lemma = Lemma {
     number: 16,
     title: "scfd's cancellation keeps the lead",
-    claim: "With δ = 3z(f + ln n)/n, if a − b ≥ δ, a cancellation leaves either a′ ≥ n/8 and b′ = 0, or a′ < n/8 \
+    claim: "With δ = 3z(f + ln n)/n, if a − b ≥ δ and D ≥ 96 ln n, a cancellation leaves either a′ ≥ n/8 and b′ = 0, or a′ < n/8 \
             and a lead of at least a − b − δ.",
     sweep: "scfd-phases",
     phase: Phase::Cancellation,
@@ -132,11 +132,16 @@ impl Lemma {
         self.allowance.test(&self.steps(samples), self.conclusion)
     }
 
+    /// Elsewhere the bound is below the lead before the phase, and doing nothing would meet it.
+    fn test_growth(&self, samples: &[&Sample]) -> Judged {
+        let mut demanding = self.steps(samples);
+        demanding.retain(|it| (self.least_lead)(it) > it.leads()[0]);
+        self.allowance.test(&demanding, self.conclusion)
+    }
+
     pub fn controlled<'a>(&self, finding: Finding<'a>, evidence: &'a Evidence) -> Finding<'a> {
         let (what, arm) = match self.phase {
-            Phase::Cancellation => {
-                ("a phase that is cut before any node tries to cancel", "uncancelled")
-            }
+            Phase::Cancellation => ("eight or more cancellations in place of one", "prolonged"),
             Phase::Duplication => ("a phase in which no node duplicates", "unduplicated"),
         };
         finding.controlled(what, evidence.of(&format!("{}-{arm}", self.sweep)), |it| self.test(it))
@@ -161,7 +166,10 @@ impl Lemma {
         let (steps, judged) = (self.steps(&samples), self.test(&samples));
         Finding {
             verdict: Verdict::of(judged.check),
-            evidence: format!("The conclusion is {}.", judged.words),
+            evidence: match self.phase {
+ Phase::Cancellation => format!("The conclusion is {}.", judged.words),
+ Phase::Duplication => format!("The bound on the lead is {}. Where it asks for growth, it is {}.", judged.words, self.test_growth(&samples).words),
+},
             limits: "Only the first cycle is measured, under minority and with small constants, and the bound leaves much slack.".into(),
             figures: vec![self.figure(&steps)],
             samples: samples_of(&steps),
@@ -182,21 +190,14 @@ impl Lemma {
 pub fn parts_of_lemma_17(evidence: &Evidence) -> [Judged; 2] {
     let samples = evidence.of(LEMMA_17.sweep);
     let reaches = OF_SCFD.test(&LEMMA_17.steps(&samples), |it| it.after[0] >= it.n() / 8.0);
-    // Elsewhere the bound is below the lead before the phase, and doing nothing would meet it.
-    let mut demanding = LEMMA_17.steps(&samples);
-    demanding.retain(|it| (LEMMA_17.least_lead)(it) > it.leads()[0]);
-    let check = LEMMA_17.test(&samples).check;
-    [reaches, Judged { check, ..OF_SCFD.test(&demanding, LEMMA_17.conclusion) }]
+    [reaches, LEMMA_17.test(&samples)]
 }
 
 fn lemma_17(evidence: &Evidence) -> Finding<'_> {
     let (finding, [reaches, doubles]) = (LEMMA_17.finding(evidence), parts_of_lemma_17(evidence));
     let finding = Finding {
         verdict: Verdict::with_repair(both(reaches.check, doubles.check), doubles.check),
-        evidence: format!(
-            "Where the bound on the lead asks for growth, it is {}. a′ ≥ n/8 is only {}.",
-            doubles.words, reaches.words
-        ),
+        evidence: format!("{} a′ ≥ n/8 is {}.", finding.evidence, reaches.words),
         rule: format!("{} It holds with repair if that is so without a′ ≥ n/8.", finding.rule),
         ..finding
     };

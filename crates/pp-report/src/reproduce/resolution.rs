@@ -145,5 +145,5 @@ fn lemma_10(evidence: &Evidence) -> Finding<'_> {
             &ALLOWANCE.rule(),
         )
     }
-    .controlled("the same thresholds with a quarter of the samples", evidence.of("lemma-10-control"), resolves)
+    .controlled("a quarter of the samples, or thresholds that the minority meets too", evidence.of("lemma-10-control"), resolves)
 }

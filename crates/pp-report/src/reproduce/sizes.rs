@@ -4,9 +4,10 @@ use pp_core::constants::{CombinedConstants, Constants, Overrides, Profile};
 
 use super::evidence::{Evidence, grouped, size};
 use super::finding::{Finding, Judged, Verdict, every};
+use super::steps::range;
 use super::wording::share;
 use crate::plot::{Axis, Figure, Look, Point, Series, Source};
-use crate::report::figures::interval;
+
 use crate::stats::{Estimate, slope, wilson};
 use pp_lab::Sample;
 use pp_lab::human::{self, row};
@@ -99,10 +100,11 @@ pub fn states() -> Result<Finding<'static>> {
     let fit = |series: &Series| {
         slope(&series.points.iter().map(|it| (it.x.ln().ln(), it.y.value.ln())).collect::<Vec<_>>())
     };
-    let [all, clock] = [&series[0], &series[1]].map(|it| fit(it).map(interval).unwrap_or_default());
+    let [all, clock] = [&series[0], &series[1]]
+        .map(|it| fit(it).map(|it| human::number(it.value)).unwrap_or_default());
     let last = human::number(series[0].points[sizes.len() - 1].y.value);
     Ok(Finding {
-        verdict: Verdict::of(fit(&series[0]).map(|exponent| exponent.low < 3.5)),
+        verdict: Verdict::of(fit(&series[0]).map(|exponent| exponent.value < 3.5)),
         evidence: format!(
             "The states of a sampling node grow with exponent {all} of ln n, to {last} at n = 1e18. The clock alone \
              has exponent {clock}. The proofs bound the widest variable, and the number of states is the product of all."
@@ -113,7 +115,7 @@ pub fn states() -> Result<Finding<'static>> {
             "error-5",
             "A node has O(log³ n) states (error 5)",
             "A node has O(log³ n) states.",
-            "The claim fails if a lower bound on the reachable states grows with an exponent of ln n that is surely nearer 4 than 3.",
+            "The claim fails if a lower bound on the reachable states grows with an exponent of ln n that is nearer 4 than 3.",
         )
     })
 }
@@ -124,33 +126,42 @@ fn tosses(sample: &Sample) -> (u64, u64) {
     (sample.results.iter().map(|it| b.saturating_sub(it.holding_b)).sum(), b * sample.trials())
 }
 
-/// The share of tosses that show 1, over the √(ln n / n) that the proof uses at c = 1.
-fn strength(sample: &Sample) -> Estimate {
-    let (ones, all) = tosses(sample);
-    wilson(ones, all).map(|rate| rate / (size(sample).ln() / size(sample)).sqrt())
+/// The constant of the sample's coin. A record leaves out the printed coin's default.
+fn own_c(sample: &Sample) -> f64 {
+    let setting = sample.setting();
+    match setting.details["coin"] == "literal" {
+        true => setting.details.get("c_coin").and_then(|c| c.as_f64()).unwrap_or(1.0),
+        false => setting.constant("c_bias"),
+    }
 }
 
-fn is_strong(samples: &[&Sample]) -> Judged {
-    let weakest = samples.iter().map(|it| strength(it)).min_by(|x, y| x.value.total_cmp(&y.value));
+/// The share of tosses that show 1, over the c√(ln n / n) that the paper states.
+fn strength(sample: &Sample, c: f64) -> Estimate {
+    let (ones, all) = tosses(sample);
+    wilson(ones, all).map(|rate| rate / (c * (size(sample).ln() / size(sample)).sqrt()))
+}
+
+fn has_its_rate(samples: &[&Sample], c: fn(&Sample) -> f64) -> Judged {
+    let strengths = samples.iter().map(|it| strength(it, c(it)));
+    let values = range(strengths.clone().map(|it| it.value));
+    let [least, most] = [values.low, values.high].map(human::number);
     Judged {
-        check: every(samples.iter().map(|it| strength(it).high >= 0.5)),
-        words: format!(
-            "the least rate is {} times √(ln n / n)",
-            weakest.map(interval).unwrap_or_default()
-        ),
+        check: every(strengths.map(|it| it.high >= 0.5 && it.low <= 2.0)),
+        words: format!("the rate is from {least} to {most} times c√(ln n / n)"),
     }
 }
 
 fn coin(evidence: &Evidence) -> Finding<'_> {
     let [literal, repaired] = ["tosses-literal", "tosses"].map(|sweep| evidence.of(sweep));
-    let printed = grouped(&literal, |it| it.setting().constant("c_coin").max(1.0)).into_iter();
+    let printed = grouped(&literal, own_c).into_iter();
     let printed = printed.map(|(c, own)| (format!("as printed, c = {c}"), own));
     let coins =
         Vec::from_iter([("repaired, c = 2".into(), repaired.clone())].into_iter().chain(printed));
     let (mut series, mut table) =
-        (Vec::new(), vec![row!["coin", "n", "bits", "tosses that show 1", "over √(ln n / n)"]]);
+        (Vec::new(), vec![row!["coin", "n", "bits", "tosses that show 1", "over c√(ln n / n)"]]);
     for (colour, (name, own)) in coins.iter().enumerate() {
-        let points = own.iter().map(|it| Point::measured(size(it), strength(it), tosses(it).1));
+        let points =
+            own.iter().map(|it| Point::measured(size(it), strength(it, own_c(it)), tosses(it).1));
         series.push(Series::new(name, Look::Exact, colour, points).of_samples(own, size));
         table.extend(own.iter().map(|it| {
             let (n, bits) = (human::compact(it.setting().n), it.setting().constant("coin_bits"));
@@ -159,12 +170,12 @@ fn coin(evidence: &Evidence) -> Finding<'_> {
                 n,
                 bits,
                 share(tosses(it).0, tosses(it).1),
-                human::number(strength(it).value)
+                human::number(strength(it, own_c(it)).value)
             ]
         }));
     }
-    let (x, y) = (Axis::log("nodes, n"), Axis::log("the coin's rate / √(ln n / n)"));
-    let [as_printed, mended] = [&literal, &repaired].map(|it| is_strong(it));
+    let (x, y) = (Axis::log("nodes, n"), Axis::log("the coin's rate / c√(ln n / n)"));
+    let [as_printed, mended] = [&literal, &repaired].map(|it| has_its_rate(it, own_c));
     Finding {
         verdict: Verdict::with_repair(as_printed.check, mended.check),
         evidence: format!(
@@ -179,9 +190,9 @@ fn coin(evidence: &Evidence) -> Finding<'_> {
             "coin",
             "The suggested coin has chance c√(log n / n)",
             "log √(n log n / c²) fair bits are all 1 with probability c√(log n / n).",
-            "Rounding the bits can halve the rate, so for c ≥ 1 a coin fails if its measured rate is surely below half of \
-             √(ln n / n) at some n. The claim holds with repair if only the coin of ⌊log₂(√(n / ln n) / c)⌋ bits passes.",
+            "The number of bits is rounded, so a coin fails if at some n its measured rate is surely not within a factor of 2 \
+             of c√(ln n / n). The claim holds with repair if only the coin of ⌊log₂(√(n / ln n) / c)⌋ bits passes.",
         )
     }
-    .controlled("the repaired coin with four bits too many", evidence.of("tosses-control"), is_strong)
+    .controlled("the repaired coin with four bits too many for c = 2", evidence.of("tosses-control"), |broken| has_its_rate(broken, |_| 2.0))
 }

@@ -29,7 +29,7 @@ fn a_verdict_turns_when_its_data_violate_the_claim() {
         ("lemma-5", Holds, "lemma-5", drifting, FailsAsWritten),
         ("lemma-7", Holds, "lemma-7", |it| it.undecided = 1, FailsAsWritten),
         ("lemma-16", Holds, "scfd-phases", |it| it.holding_b += 1, FailsAsWritten),
-        ("error-1", HoldsWithRepair, "repairs-poll", correct, Holds),
+        ("error-1", HoldsWithRepair, "repairs-poll", |it| it.branch_poll = Some(0), NotTestable),
         ("error-3", Holds, "error-3", split, FailsAsWritten),
         ("error-4", HoldsWithRepair, "error-4-repaired", split, FailsAsWritten),
         (

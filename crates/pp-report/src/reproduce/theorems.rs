@@ -3,8 +3,9 @@
 use pp_lab::human::{self, row};
 use pp_lab::{Result, Sample, TrialResult};
 
-use super::evidence::{Evidence, grouped, those};
-use super::finding::{Finding, SUCCEEDS, Verdict, both, succeeds};
+use super::combined_errors::printed_poll;
+use super::evidence::{Evidence, grouped};
+use super::finding::{Check, Finding, SUCCEEDS, Verdict, both, succeeds};
 use super::times;
 use super::wording::{correct, listed, span, tally};
 use crate::report::curves::exactness;
@@ -16,8 +17,8 @@ pub struct Theorem {
     bound: &'static str,
     /// The d of the runs.
     tested: &'static str,
-    /// Where the text needs a repair: its name, and the sweeps without it and with it.
-    repair: Option<(&'static str, &'static [&'static str], &'static str)>,
+    /// For a text that needs a repair. It is given the check of the other trials.
+    repair: Option<for<'a> fn(&'a Evidence, Check) -> Repair<'a>>,
     control: &'static str,
     limits: &'static str,
 }
@@ -41,13 +42,10 @@ pub const THEOREMS: [Theorem; 3] = [
         bound: "min{f log² n + 1, n}",
         tested: "d is 1 without faults. With them it is 84f ln² n under practical. Under paper it is 1.5Df, \
                  and in modelled trials from n = 1e12 the proof's 12D(f + ln n).",
-        repair: Some((
-            "the variant that resolves first, which the proof names for the case d = n (error 6)",
-            &["error-6"],
-            "error-6-repaired",
-        )),
+        repair: Some(resolving_first),
         control: "scfd with d = 84f ln n, which lacks a factor of ln n",
-        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller constant.",
+        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller \
+                 constant. Under paper even Df is so large a share of n = 1e6 that a trial with faults ends in its first cycle.",
     },
     Theorem {
         number: "1.3",
@@ -56,17 +54,50 @@ pub const THEOREMS: [Theorem; 3] = [
         bound: "min{f + √(n log n), f log² n + 1, n}",
         tested: "d is 1 without faults. With them it is 8f + 6√(n ln n), or 2Df for the branch Y₁, or in modelled \
                  trials the lesser of the first and 4Df. Under paper it is the d of the proof of Theorem 1.1.",
-        repair: Some((
-            "the repaired poll and coin (errors 1 and 2)",
-            &["repairs-poll", "repairs-coin"],
-            "repairs",
-        )),
-        control: "combined with d = 1 against two impostors, which is below Lemma 1's 2f",
-        limits: "No exact trial has the paper's constants. The exact trials of the branch Y₁ with faults have a coin four \
-                 times as strong as the default, and fewer cycles. The failures as printed are those of small values of the \
-                 paper's unnamed c; errors 1 and 2 vary it.",
+        repair: Some(stricter_poll),
+        control: "combined with a lead that suffices for acpd alone, but is no more than the coin's shift",
+        limits: "These trials have the repaired poll and coin. No exact trial has the paper's constants. The exact trials of \
+                 the branch Y₁ with faults have a coin four times as strong as the default, and fewer cycles.",
     },
 ];
+
+/// The two sides of a verdict, and what they add to the claim.
+struct Repair<'a> {
+    name: &'static str,
+    literal: Check,
+    repaired: Check,
+    words: String,
+    samples: Vec<&'a Sample>,
+}
+
+/// The other trials are of the printed algorithm, so the variant has its own at every lead.
+fn resolving_first(evidence: &Evidence, as_printed: Check) -> Repair<'_> {
+    let without = evidence.of("error-6");
+    let with = ["error-6-repaired", "theorem-1-2-variant"].map(|sweep| evidence.of(sweep)).concat();
+    Repair {
+        name: "the variant that resolves first, which the proof names for the case d = n (error 6)",
+        literal: both(as_printed, succeeds(&without).check),
+        repaired: succeeds(&with).check,
+        words: format!(
+            "At d = n and f = n/512 the algorithm is correct in {}. The variant, there and at smaller leads, is in {}.",
+            tally(&without),
+            tally(&with)
+        ),
+        samples: [without, with].concat(),
+    }
+}
+
+/// The other trials have the repairs already.
+fn stricter_poll(evidence: &Evidence, repaired: Check) -> Repair<'_> {
+    let poll = printed_poll(evidence);
+    Repair {
+        name: "a repair of the poll, since by error 1's rule no constant serves it",
+        literal: both(repaired, poll.check),
+        repaired,
+        words: format!("As printed, {}.", poll.words),
+        samples: evidence.of("repairs-poll"),
+    }
+}
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     let of_one = |it: &Theorem| [it.correctness(evidence), times::claim(it, evidence)];
@@ -84,25 +115,15 @@ impl Theorem {
         let sweeps = [self.id(), format!("{}-searched", self.id()), format!("scaling-{protocol}")];
         let mut samples = sweeps.map(|sweep| evidence.of(&sweep)).concat();
         let judged = succeeds(&samples);
-        let mut text = format!("In {} settings, {}. {tested}", samples.len(), judged.words);
+        let mut text =
+            format!("In {} settings, {}. In the full run, {tested}", samples.len(), judged.words);
         let mut rule = format!("{SUCCEEDS} The claim holds if no setting fails.");
         let (mut verdict, table) = (Verdict::of(judged.check), coverage(&samples));
-        if let Some((repair, without, with)) = self.repair {
-            let without = Vec::from_iter(without.iter().flat_map(|sweep| evidence.of(sweep)));
-            let with = evidence.of(with);
-            let [literal, repaired] = [&without, &with].map(|it| succeeds(it));
-            rule += &format!(" It holds with repair if that needs {repair}.");
-            text += &format!(
-                " The settings that need the repair are correct with it in {}.",
-                tally(&with)
-            );
-            let failing = those(&without, |it| succeeds(&[it]).check == Some(false));
-            text += &format!(" Without it, {} of {} settings fail.", failing.len(), without.len());
-            verdict = Verdict::with_repair(
-                both(judged.check, literal.check),
-                both(judged.check, repaired.check),
-            );
-            samples.extend(without.into_iter().chain(with));
+        if let Some(repair) = self.repair.map(|repair| repair(evidence, judged.check)) {
+            rule += &format!(" It holds with repair if that needs {}.", repair.name);
+            text += &format!(" {}", repair.words);
+            verdict = Verdict::with_repair(repair.literal, repair.repaired);
+            samples.extend(repair.samples);
         }
         Finding {
             verdict,

@@ -102,6 +102,7 @@ pub fn claim<'a>(theorem: &Theorem, evidence: &'a Evidence) -> Finding<'a> {
     let Theorem { number, protocol, name, .. } = theorem;
     let samples = evidence.of(&format!("scaling-{protocol}"));
     let judged = grows_as_a_cube(&samples);
+    let remark = if *protocol == "combined" { ", with its poll and coin repaired," } else { "" };
     Finding {
         verdict: Verdict::of(judged.check),
         evidence: format!("From n = 1e9 on, {}. At all sizes, {}.", judged.words, succeeds(&samples).words),
@@ -115,7 +116,7 @@ pub fn claim<'a>(theorem: &Theorem, evidence: &'a Evidence) -> Finding<'a> {
         ..Finding::new(
             &format!("{}-time", theorem.id()),
             &format!("Theorem {number}: {protocol} takes O(log³ n) time"),
-            &format!("{name} decides in O(log³ n) parallel time."),
+            &format!("{name}{remark} decides in O(log³ n) parallel time."),
             RULE,
         )
     }

@@ -32,15 +32,15 @@ fn keeps_its_share(evidence: &Evidence, subjects: &[Subject]) -> Judged {
     let words = limits.iter().map(|(subject, [small, large])| {
         format!(
             "{} survives f = n/{} at n = 1e9 and n/{} at 1e18",
-            subject.protocol(),
+            subject.words(),
             human::number(*small),
             human::number(*large)
         )
     });
     Judged {
-        check: every(
-            limits.iter().map(|(_, [small, large])| large / small <= std::f64::consts::SQRT_2),
-        ),
+        check: every(limits.iter().map(|(_, [small, large])| {
+            small.is_finite() && large / small <= std::f64::consts::SQRT_2
+        })),
         words: Vec::from_iter(words).join("; "),
     }
 }
@@ -85,7 +85,7 @@ fn figure(samples: &[&Sample]) -> Figure {
 
 pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     let (broken, sound): (Vec<_>, Vec<_>) =
-        evidence.limits.iter().partition(|(search, _)| search.subject == Subject::PlainScfd);
+        evidence.limits.iter().partition(|(search, _)| search.subject == Subject::Oversampling);
     let mut table = vec![row![
         "protocol",
         "profile",
@@ -98,7 +98,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
         let [estimate, low, high] =
             [found.estimate, found.low, found.high].map(|f| human::number(divisor(search, f)));
         row![
-            search.subject.protocol(),
+            search.subject.words(),
             search.profile.name(),
             exactness(search.is_exact()),
             human::compact(search.n),
@@ -109,31 +109,35 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
     let trials_of = |searches: Vec<(Search, Found)>| {
         Vec::from_iter(searches.into_iter().flat_map(|(search, _)| evidence.of(&search.name())))
     };
-    let judged =
-        keeps_its_share(evidence, &[Subject::Acpd, Subject::ScfdResolvingFirst, Subject::Combined]);
+    let [literal, repaired] = [Subject::PlainScfd, Subject::ScfdResolvingFirst]
+        .map(|scfd| keeps_its_share(evidence, &[Subject::Acpd, scfd, Subject::Combined]));
+    let (judged, shown) = sound.into_iter().partition(|(it, _)| it.profile == Profile::Paper);
     let curves = evidence.of("faults");
     let finding = Finding {
-        verdict: Verdict::of(judged.check),
-        evidence: format!("With the paper's constants, {}.", judged.words),
+        verdict: Verdict::with_repair(literal.check, repaired.check),
+        evidence: format!(
+            "With the paper's constants, {}. But {}.",
+            repaired.words,
+            keeps_its_share(evidence, &[Subject::PlainScfd]).words
+        ),
         limits: "Every input is A, which is the easiest case, and the attack is minority, so these are upper bounds on what \
-                 is tolerated. scfd is the variant that resolves first. The judged sizes are modelled. The paper's example \
-                 c_f = 256 is under error 4."
+                 is tolerated. The judged sizes are modelled, and only the full run searches for combined, whose poll and \
+                 coin are repaired. The paper's example c_f = 256 is under error 4."
             .into(),
         figures: vec![figure(&curves)],
         table,
-        samples: [trials_of(sound), curves].concat(),
+        samples: trials_of(judged),
+        context: [trials_of(shown), curves].concat(),
         ..Finding::new(
             "tolerance",
             "A constant share of faults is tolerated",
-            "Each protocol tolerates f ≤ n/c_f, for some constant c_f.",
+            "The protocols tolerate f ≤ n/c_f, for some constant c_f.",
             "A bisection finds the largest f that is survived at d = n. A limit of n/ln n would halve f/n from n = 1e9 to \
-             1e18. The claim holds if, under paper, no protocol's f/n falls by more than √2.",
+             1e18. The claim holds if, under paper, no searched protocol's f/n falls by more than √2. It holds with repair if \
+             that needs the variant of scfd that resolves first, which the proof of Theorem 1.2 names.",
         )
     };
-    let what = "scfd without the resolution before its first cycle";
-    Ok(vec![
-        finding.controlled(what, trials_of(broken), |_| {
-            keeps_its_share(evidence, &[Subject::PlainScfd])
-        }),
-    ])
+    let what = "the variant with a number of samples that grows as ln² n";
+    let rule = |_: &[&Sample]| keeps_its_share(evidence, &[Subject::Oversampling]);
+    Ok(vec![finding.controlled(what, trials_of(broken), rule)])
 }

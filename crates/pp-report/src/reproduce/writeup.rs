@@ -158,13 +158,13 @@ fn introduce(page: &mut Page, run: &Run, evidence: &Evidence) {
         row!["holds with repair", "The statement fails as written, and holds after the change that its rule names."],
         row!["fails as written", "The statement fails, and no repair of it was found to hold."],
         row!["control", "A setting that is broken on purpose. It is caught if the claim's own rule says no to it. If it is not, the claim is “not testable here”."],
-        row!["acpd, scfd, combined", "Asymmetric-C-Partial-D, Symmetric-C-Full-D and Combined-C-D. three-state is the one-way approximate majority of Angluin, Aspnes and Eisenstat."],
+        row!["acpd, scfd, combined", "Asymmetric-C-Partial-D, Symmetric-C-Full-D and Combined-C-D. Unless a claim says otherwise, combined has the repaired poll and coin of errors 1 and 2. three-state is the one-way approximate majority of Angluin, Aspnes and Eisenstat."],
         row!["exact", "Every exchange is simulated (the engines serial and blocks), or has its exact distribution (leaps and counts). Drawn with filled markers."],
         row!["modelled", "The engine phases draws the effect of a whole phase on the counts. The last claim below holds it to exact runs; beyond their sizes it is an extrapolation. Drawn with open markers."],
         row!["paper", "The constants of the proofs, with the least c for which Lemma 5 covers the whole run."],
         row!["practical", "The same orders of growth with small constants: γ = 4 for acpd, ψ = 32 ln n, σ₁ = 2 ln n, σ₂ = 8 ln n, and c = 1 (3 for combined). Its clocks drift past Lemma 5."],
         row!["minority", "Corrupts f holders of the majority at the start. They show each partner the minority value, in the partner's own phase."],
-        row!["other attacks", "survivors corrupts holders that outlast their first cancellation; sniper acts only once its budget covers every holder of the majority; stall aims at no decision; split-runs sets combined's rounds against each other; found.tactic is the strongest table of replies that pp attack finds."],
+        row!["other attacks", "survivors corrupts holders that outlast their first cancellation; sniper acts only once its budget covers every holder of the majority; stall aims at no decision; split-runs sets combined's rounds against each other; found.tactic, where the search of pp attack ends, only shows the minority and is no stronger."],
         row!["correct", "Every honest node decided the majority. One wrong or undecided node fails the trial."],
     ]);
     page.section("Verdicts");
@@ -184,7 +184,8 @@ fn mark(verdict: Verdict) -> Span {
 fn command(run: &Run, evidence: &Evidence, finding: &Finding) -> String {
     let size = run.size.name();
     let of_control = finding.control.iter().flat_map(|control| &control.samples);
-    let samples = Vec::from_iter(finding.samples.iter().chain(of_control).copied());
+    let samples =
+        Vec::from_iter(finding.samples.iter().chain(&finding.context).chain(of_control).copied());
     let sweeps = evidence.sources(&samples).into_iter();
     let commands: Vec<_> =
         sweeps.map(|name| format!("pp sweep {size}/{name}.toml --out again/{name}")).collect();
@@ -226,6 +227,7 @@ fn present(page: &mut Page, finding: &Finding, command: &str) -> Result<Vec<Stri
         _ => page.folded("The figures as a table", |page| page.table(&finding.table)),
     }
     list(page, "", &finding.samples);
+    list(page, "Not judged: ", &finding.context);
     finding.control.iter().for_each(|control| list(page, "The control: ", &control.samples));
     page.code(&format!("{command}   # from this page's directory"));
     Ok(paths)
