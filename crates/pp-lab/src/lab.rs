@@ -27,17 +27,21 @@ pub struct Lab {
 
 impl Default for Lab {
     fn default() -> Self {
+        Self::of(Registry::default())
+    }
+}
+
+impl Lab {
+    pub(crate) fn of(registry: Registry) -> Self {
         Self {
-            registry: Registry::default(),
+            registry,
             machine: Machine::detect(),
             observer: Arc::new(()),
             cancel: Cancel::default(),
             endless_note: Arc::new(Once::new()),
         }
     }
-}
 
-impl Lab {
     /// Gives a request its meaning, and chooses its engine. Nothing is run or allocated.
     pub fn plan(&self, request: &Request, seed: u64) -> Result<Plan> {
         Plan::new(&self.registry, request, seed, &mut RulesFiles::default())

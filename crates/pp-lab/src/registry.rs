@@ -25,13 +25,17 @@ pub struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        let strategies = Attack::ALL.iter().map(|attack| (*attack).into());
-        let strategies = strategies.chain([StrategyEntry::optimal()]).collect();
-        Self { protocols: protocols::built_in(), strategies, rules: BTreeMap::new() }
+        Self::of(protocols::built_in())
     }
 }
 
 impl Registry {
+    pub(crate) fn of(protocols: Vec<ProtocolEntry>) -> Self {
+        let strategies = Attack::ALL.iter().map(|attack| (*attack).into());
+        let strategies = strategies.chain([StrategyEntry::optimal()]).collect();
+        Self { protocols, strategies, rules: BTreeMap::new() }
+    }
+
     /// Refuses a name that is taken, in any spelling that a request may use.
     pub fn add_protocol(&mut self, entry: ProtocolEntry) -> Result<()> {
         let aliases = self.protocols.iter().flat_map(|it| it.aliases).copied();

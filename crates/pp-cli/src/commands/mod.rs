@@ -29,7 +29,7 @@ use crate::terminal::Terminal;
 ///
 /// n anonymous nodes meet in random pairs and must all decide the majority of their inputs, while
 /// an adversary controls f of them. The protocols are those of Busch and Kowalski,
-/// "Byzantine-Resilient Population Protocols" (arXiv:2105.07123), two baselines, and your own.
+/// "Byzantine-Resilient Population Protocols" (arXiv:2105.07123), three baselines, and your own.
 #[derive(Debug, clap::Parser)]
 #[command(
     name = "pp",

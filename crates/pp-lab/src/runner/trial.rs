@@ -67,7 +67,7 @@ fn drive(
             && plan.scenario.limit == u128::MAX
         {
             runner.lab.endless_note.call_once(|| {
- runner.lab.note(match plan.setting().until() {
+                runner.lab.note(match plan.setting().until() {
                     Some(_) => "a trial runs until its condition holds or no rule can fire; if neither may come, give --max-time",
                     None => "a trial runs until no rule can fire; if some always can, give --max-time or --until",
                 });
@@ -94,6 +94,7 @@ mod tests {
     use std::io::{self, Read, Write};
     use std::sync::Mutex;
 
+    use pp_core::rules::RuleSet;
     use pp_engine::Census;
 
     use super::super::checkpoint::Checkpoints;
@@ -101,6 +102,7 @@ mod tests {
     use super::*;
     use crate::lab::Lab;
     use crate::machine::Machine;
+    use crate::registry::Registry;
     use crate::request::Request;
     use crate::trace::Trace;
 
@@ -148,8 +150,10 @@ mod tests {
 
     /// Drives a traced trial that is past its wall limit.
     fn late(status: Status) -> (Result<Option<TrialResult>>, String) {
-        let request = Request { n: Some("10".into()), ..Request::default() };
-        let lab = Lab::default();
+        // The built-in protocols would double the time that these tests take to compile.
+        let mut lab = Lab::of(Registry::of(Vec::new()));
+        lab.registry.add_rules("duel", RuleSet::parse("L + L -> L + F").unwrap());
+        let request = Request::new([("rules", "duel"), ("init", "L=10")]).unwrap();
         let plan = lab.plan(&request, 1).unwrap();
         let (machine, folder) = (Machine { threads: 1, memory: 1e9 }, tempfile::tempdir().unwrap());
         let checkpoints = Checkpoints::new(folder.path().into(), 60.0, &lab);
@@ -173,7 +177,7 @@ mod tests {
     #[test]
     fn a_failed_trial_is_an_error_and_no_record() {
         let (result, calls) = late(Status::Failed);
-        assert!(matches!(result, Err(Failure::Other(cause)) if cause.contains("trial 0 of acpd")));
+        assert!(matches!(result, Err(Failure::Other(cause)) if cause.contains("trial 0 of duel")));
         assert_eq!(calls, "census advance");
     }
 }
