@@ -20,7 +20,8 @@ pub struct Kind {
 pub const TRACE: Kind = Kind { extensions: &["csv"], opening: "parallel_time," };
 pub const PLOT: Kind = Kind { extensions: &["svg", "pdf", "png"], opening: "<svg" };
 pub const PAGE: Kind = Kind { extensions: &["html", "htm"], opening: "<!DOCTYPE html>" };
-pub const TACTIC: Kind = Kind { extensions: &["tactic"], opening: "# Found by" };
+/// Users write such files too, so the extension does not make one replaceable.
+pub const TACTIC: Kind = Kind { extensions: &[], opening: "# Found by" };
 
 pub struct Destination<'a> {
     pub flag: &'a str,
@@ -65,9 +66,13 @@ impl Destination<'_> {
         } else if self.is_in_a_sweep() {
             refuse!("{flag} would write into a stored sweep, at {name}; choose another path");
         } else if !self.is_replaceable() {
+            let Some(usual) = self.kind.extensions.first() else {
+                refuse!(
+                    "{flag} would overwrite {name}, which is no earlier output; choose another name, or delete it first"
+                );
+            };
             refuse!(
-                "{flag} would overwrite {name}, which is another kind of file; choose a name that ends in .{}, or delete it first",
-                self.kind.extensions[0]
+                "{flag} would overwrite {name}, which is another kind of file; choose a name that ends in .{usual}, or delete it first"
             );
         }
         Ok(())

@@ -138,6 +138,7 @@ impl Situation {
             Target::Acpd(_) => part == ACPD && round == 0,
             Target::Scfd(_) => part == SCFD,
             Target::Combined(_) => part != BASELINE,
+            Target::Baseline => part == BASELINE,
             // A user's protocol names its own part.
             _ => true,
         }

@@ -72,3 +72,20 @@ fn ctrl_c_leaves_the_best_table_so_far() {
     };
     assert_eq!([run("silent"), run("a.tactic")].map(|it| share(&it, "correct")), [1.0, 0.0]);
 }
+
+/// Exactly, success is 0.670 against `minority` and 0.706 against `impostor`. This seed's search saw
+/// `impostor` do better in its few trials.
+#[test]
+fn a_table_is_held_to_every_built_in_tactic_that_may_be_the_strongest() {
+    let flags = "--protocol three-state -n 60 -d 4 -f 1 --max-time 1 --criterion plurality";
+    let found = place().records(&format!("attack {flags} --budget 1s --seed 6 --out m.tactic"));
+    assert_eq!([&found[0]["baseline"], &found[0]["verdict"]], ["minority", "alike"]);
+}
+
+#[test]
+fn a_tactic_that_the_user_wrote_is_not_overwritten() {
+    let place = place();
+    place.write("mine.tactic", "reply\nmajority\n");
+    place.refuses("attack -n 1000 -f 5 --out mine.tactic", &["no earlier output"]);
+    assert_eq!(place.read("mine.tactic"), "reply\nmajority\n");
+}

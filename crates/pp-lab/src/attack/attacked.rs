@@ -48,6 +48,11 @@ fn excess(shares: [(u64, u64); 2]) -> f64 {
     if variance > 0.0 { (other_hits / other_trials - hits / trials) / variance.sqrt() } else { 0.0 }
 }
 
+/// Whether the second of two counts of successes is beyond doubt the larger, in `trials` each.
+pub(super) fn is_clearly_more(successes: [u64; 2], trials: u64) -> bool {
+    excess(successes.map(|it| (it, trials))) >= OFF
+}
+
 impl Comparison {
     fn rates(&self) -> [f64; 2] {
         self.successes.map(|it| it as f64 / self.trials as f64)

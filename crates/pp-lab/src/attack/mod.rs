@@ -17,9 +17,9 @@ use crate::lab::Lab;
 use crate::plan::Plan;
 use crate::request::{Request, draw_seed};
 use crate::{human, tactic_file, text};
-use arena::{Arena, Player, Precision, Victim};
+use arena::{Arena, Player, Precision, Score, Victim};
 pub use attacked::Attacked;
-use attacked::Comparison;
+use attacked::{Comparison, is_clearly_more};
 use climb::Climb;
 use output::Output;
 
@@ -58,7 +58,8 @@ impl Default for AttackOptions {
 
 impl Lab {
     /// Searches for the tactic with the least success at a setting, and compares it with the
-    /// strongest in the registry. `out` always holds the best table so far, also after a cancel.
+    /// strongest in the registry. `out` holds the best table so far, also after a cancel. An earlier
+    /// search's table stays there until this one finds something, and any other file is refused.
     pub fn attack(
         &self,
         request: &Request,
@@ -83,7 +84,7 @@ impl Lab {
         let attacked = searched.and_then(|found| confirm(&arena, found, options));
         match &attacked {
             Ok(attacked) => attacked.caveat().into_iter().for_each(|note| self.note(note)),
-            Err(Failure::Interrupted) => {
+            Err(Failure::Interrupted) if file.is_current() => {
                 self.note(format!("{} holds the best table so far, unconfirmed", text::path(out)));
             }
             Err(_) => {}
@@ -170,12 +171,14 @@ fn allowance(plan: &Plan, budget: f64) -> Result<u64> {
 /// What the search's own trials gave.
 struct Found {
     table: Table,
-    baseline: &'static str,
-    half_leads: [u64; 2],
+    half_lead: u64,
+    /// The registry's tactics that may be the strongest, with their half leads, the largest first.
+    rivals: Vec<(&'static str, u64)>,
 }
 
 fn search(arena: &mut Arena, plan: &Plan, file: &Output) -> Result<Found> {
     let table = Climb::new(arena, plan, file).run()?;
+    file.keep(&table)?;
 
     let lead = plan.scenario.population.lead();
     let trials = climb::duel_trials(arena);
@@ -188,7 +191,7 @@ fn search(arena: &mut Arena, plan: &Plan, file: &Output) -> Result<Found> {
     };
     let own = half_lead(arena, &arena.victim.player(table.clone()))?;
 
-    // Only now are the registry's tactics looked at. Of equals, the one with the larger lead counts.
+    // Only now are the registry's tactics looked at. A few trials only rule out the weak ones.
     let names = arena.victim.lab.registry.strategy_names();
     let plan_of = |name| {
         let plan = arena.victim.plan(&Player::Named(name), None).ok()?;
@@ -197,46 +200,55 @@ fn search(arena: &mut Arena, plan: &Plan, file: &Output) -> Result<Found> {
     };
     let (names, plans): (Vec<_>, Vec<_>) = names.into_iter().filter_map(plan_of).unzip();
     let counts = Vec::from_iter(arena.play(plans, trials / 2)?.iter().map(|it| it.count()));
-    let mut equals = Vec::new();
-    for (name, _) in names.into_iter().zip(&counts).filter(|it| Some(it.1) == counts.iter().min()) {
-        equals.push((half_lead(arena, &Player::Named(name))?, name));
+    let fewest = *counts.iter().min().ok_or(Failure::other("no built-in tactic runs here"))?;
+    let mut rivals = Vec::new();
+    for (name, count) in names.into_iter().zip(counts) {
+        if !is_clearly_more([fewest, count], trials / 2) {
+            rivals.push((name, half_lead(arena, &Player::Named(name))?));
+        }
     }
-    let strongest = equals.into_iter().min_by_key(|(lead, _)| Reverse(*lead));
-    let (baselines, baseline) = strongest.ok_or(Failure::other("no built-in tactic runs here"))?;
-    Ok(Found { table, baseline, half_leads: [own, baselines] })
+    rivals.sort_by_key(|(_, lead)| Reverse(*lead));
+    Ok(Found { table, half_lead: own, rivals })
 }
 
-/// Runs the table and the baseline as `pp run` would, on trials of which the search saw none.
+/// Runs the table and its rivals as `pp run` would, on trials of which the search saw none.
 fn confirm(arena: &Arena, found: Found, options: AttackOptions) -> Result<Attacked> {
     let (victim, lab) = (&arena.victim, arena.victim.lab);
-    let players = [victim.player(found.table.clone()), Player::Named(found.baseline)];
-    let plans_of = |victim: &Victim| -> Result<[Plan; 2]> {
-        Ok([victim.plan(&players[0], None)?, victim.plan(&players[1], None)?])
+    let plans_of = |victim: &Victim, rivals: &[(&'static str, u64)]| -> Result<Vec<Plan>> {
+        let rivals = rivals.iter().map(|(name, _)| Player::Named(name));
+        let players = [victim.player(found.table.clone())].into_iter().chain(rivals);
+        players.map(|player| victim.plan(&player, None)).collect()
     };
     let [least, most] = CONFIRMING_TRIALS;
-    // It also gives the mean parallel time of its trials.
-    let compare = |plans: &[Plan; 2], affordable: f64| -> Result<(Comparison, f64)> {
+    // Holds the table to the strongest rival, and gives that rival's place and the trials' mean time.
+    let compare = |plans: &[Plan], affordable: f64| -> Result<(Comparison, usize, f64)> {
         let trials = options.trials.unwrap_or((affordable as u64).clamp(least, most));
         let engine = plans[0].engine;
         let count = human::several(trials, "fresh trial");
         lab.observer.status(&format!("confirming with {count} of each on {}", engine.name()));
         let scores = victim.score(lab, plans, 0..trials)?;
-        let exchanges: f64 = scores.iter().map(|it| it.exchanges as f64).sum();
+        let place = (1..plans.len()).min_by_key(|place| scores[*place].count()).unwrap_or(1);
+        let pair = [&scores[0], &scores[place]];
+        let exchanges: f64 = pair.iter().map(|it| it.exchanges as f64).sum();
         let time = exchanges / (2.0 * trials as f64 * plans[0].setting().n as f64);
-        Ok((Comparison { engine, trials, successes: [0, 1].map(|it| scores[it].count()) }, time))
+        Ok((Comparison { engine, trials, successes: pair.map(Score::count) }, place - 1, time))
     };
 
-    let plans = plans_of(victim)?;
+    let plans = plans_of(victim, &found.rivals)?;
     let is_exact = plans[0].engine.is_exact();
     let share = if is_exact { 0.5 } else { 0.05 };
-    let (searched, time) =
+    let (searched, place, time) =
         compare(&plans, share * options.budget / plans.iter().map(trial_seconds).sum::<f64>())?;
+    let (baseline, baseline_half_lead) = found.rivals[place];
     // A strong attack makes trials several times as long as a plan expects, which the model has shown.
     let stretched = |plan: &Plan| trial_seconds(plan) * (time / plan.cost.parallel_time).max(1.0);
-    let pair_seconds = |plans: &[Plan; 2]| plans.iter().map(stretched).sum::<f64>();
-    let fits = |plans: &[Plan; 2]| plans.iter().all(|it| it.check_feasible(&lab.machine).is_ok());
+    let pair_seconds = |plans: &[Plan]| plans.iter().map(stretched).sum::<f64>();
+    let fits = |plans: &[Plan]| plans.iter().all(|it| it.check_feasible(&lab.machine).is_ok());
     let needed = options.trials.unwrap_or(least);
-    let confirmed = match plans_of(&victim.on(None)).ok().filter(fits) {
+    let confirmed = match plans_of(&victim.on(None), &found.rivals[place..=place])
+        .ok()
+        .filter(|it| fits(it))
+    {
         _ if is_exact => None,
         Some(exact) if needed as f64 * pair_seconds(&exact) <= options.budget / 2.0 => {
             Some(compare(&exact, options.budget / 2.0 / pair_seconds(&exact))?.0)
@@ -259,12 +271,12 @@ fn confirm(arena: &Arena, found: Found, options: AttackOptions) -> Result<Attack
     };
     Ok(Attacked {
         tactic: found.table.to_string(),
-        baseline: found.baseline,
+        baseline,
         setting: plans[0].setting().clone(),
         criterion: plans[0].scenario.criterion,
         searched,
         confirmed,
         search_trials: arena.spent,
-        half_leads: found.half_leads,
+        half_leads: [found.half_lead, baseline_half_lead],
     })
 }

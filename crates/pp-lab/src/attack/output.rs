@@ -1,5 +1,7 @@
 //! The file that keeps the best table so far.
 
+use std::cell::Cell;
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -14,6 +16,8 @@ use crate::{files, text};
 pub struct Output {
     path: PathBuf,
     title: String,
+    /// Whether it has a table of this search, and no longer that of an earlier one.
+    is_current: Cell<bool>,
 }
 
 impl Output {
@@ -38,10 +42,19 @@ impl Output {
         );
         // A link is followed, and not replaced.
         let path = path.canonicalize().map_err(Failure::creating(path))?;
-        let output = Self { path, title: text::printable(&title) };
-        // This also shows that its folder takes the drafts.
-        output.write(first).map_err(Failure::creating(&output.path))?;
+        let output = Self { path, title: text::printable(&title), is_current: Cell::new(false) };
+        // An earlier search's table stays until this one has found something. Writing it again shows
+        // that its folder takes the drafts.
+        let written = fs::read(&output.path).and_then(|earlier| match earlier.is_empty() {
+            true => output.write(first),
+            false => files::replace(&output.path, |out| out.write_all(&earlier)),
+        });
+        written.map_err(Failure::creating(&output.path))?;
         Ok(output)
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.is_current.get()
     }
 
     pub fn keep(&self, table: &Table) -> Result<()> {
@@ -49,6 +62,8 @@ impl Output {
     }
 
     fn write(&self, table: &Table) -> io::Result<()> {
-        files::replace(&self.path, |out| write!(out, "{}\n{table}", self.title))
+        files::replace(&self.path, |out| write!(out, "{}\n{table}", self.title))?;
+        self.is_current.set(true);
+        Ok(())
     }
 }
