@@ -94,15 +94,36 @@ fn a_condition_is_the_success_and_a_cycle_has_no_mean() {
 }
 
 #[test]
+fn a_rare_and_late_outcome_keeps_its_digits_under_a_distant_limit() {
+    let place = place();
+    let rules = "A + B -> 2A @ 0.5\nA + B -> 2B @ 0.4\nA + B -> 2C @ 1e-16\n2C -> 2D @ 0.001";
+    place.write("late.rules", format!("{rules}\noutput A: A\noutput B: B"));
+    let record = solved(&place, "--rules late.rules -n 2 -d 0 --until A=2 --max-time 1e6");
+    // 10⁻¹⁶ of the 0.9 with which the first rule fires.
+    assert_digits(&record, "chance_undecided", "1.11111e-16");
+}
+
+#[test]
+fn the_table_says_when_right_outputs_count_as_a_failure() {
+    let place = with_watched();
+    let says = |flags| place.ok(&format!("solve --rules w.rules -n 12 -d 12 {flags}"));
+    assert!(says("--max-time 5").contains("cut before silence is a failure"));
+    assert!(!says("").contains("is a failure"));
+}
+
+#[test]
 fn what_cannot_be_solved_is_refused_with_the_reason() {
     let place = with_watched();
     place.write("leader.rules", "2L -> L + F");
+    let ladder = (0..70).map(|rung| format!("S{rung} + S{rung} -> S{} + S{rung}\n", rung + 1));
+    place.write("many.rules", String::from_iter(ladder) + "output A: S0\noutput B: S70\n");
     let (three, optimal) = ("--protocol three-state", "-n 20 -f 1 --strategy optimal");
     for (line, words) in [
         ("solve -n 20".into(), "acpd cannot be solved: each node has a clock"),
         (format!("run --protocol scfd {optimal}"), "scfd cannot be solved"),
         (format!("solve {three} -n 1e6"), "configurations, which need"),
         (format!("solve {three} -n 500 --memory 1M"), "the largest n that would do is about"),
+        ("solve --rules many.rules --init S0=999 -f 2 --strategy optimal".into(), "which need"),
         (format!("run {three} {optimal} --max-time 1e12"), "the limit is an hour"),
         (format!("run {three} {optimal} --engine serial"), "leave out --engine"),
         (format!("solve {three} -n 20 -f 1 --strategy sniper"), "keeps only counts"),

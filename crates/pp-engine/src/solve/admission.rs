@@ -47,6 +47,7 @@ pub(super) fn admit(
                 Ok(prepared) => prepared.size,
                 Err(part) => part,
             };
+            growth.0.retain(|(known, _)| *known < n);
             growth.0.push((n, size));
             return Err(growth.refusal(n, budget));
         }
@@ -84,8 +85,17 @@ fn look(system: &System, judge: &Judge, budget: Budget, meter: &Meter) -> Result
         let copy = system.scaled(asked as u64);
         let nodes = copy.terms.n as f64;
         if nodes >= 2.0 && nodes < n && growth.0.last().is_none_or(|(last, _)| *last < nodes) {
-            let Ok(prepared) = build(copy)? else { break };
-            growth.0.push((nodes, prepared.size));
+            match build(copy)? {
+                Ok(prepared) => growth.0.push((nodes, prepared.size)),
+                // With many states even the first copies are too large. The growth is then at least
+                // that from a single node to the part that was built.
+                Err(part) if growth.0.len() < 2 => {
+                    growth.0.insert(0, (1.0, Size::default()));
+                    growth.0.push((nodes, part));
+                    break;
+                }
+                Err(_) => break,
+            }
         }
         asked = (asked * growth.stride()).ceil();
     }

@@ -99,7 +99,7 @@ impl Horizon {
         // The mean length is the sum, over the exchanges, of the chance that each takes place.
         let (mut left, mut exchanges) = (band::sum(&mass[..self.live]), 0.0);
         for step in 0..self.limit {
-            if left <= NEGLIGIBLE && step % 16 == 0 && left <= NEGLIGIBLE * self.rarer_end(&mass) {
+            if left <= NEGLIGIBLE && step % 16 == 0 && left <= NEGLIGIBLE * self.rarest_end(&mass) {
                 mass[..self.live].fill(0.0);
                 let solved = self.ends.solved(&mass, step, exchanges, Method::Propagation);
                 return Ok(Solved { error_bound: solved.error_bound + left, ..solved });
@@ -122,12 +122,14 @@ impl Horizon {
         Ok(self.ends.solved(&mass, self.limit, exchanges, Method::Propagation))
     }
 
-    /// The lesser of the chances that a trial has already succeeded, and that it has already failed.
-    fn rarer_end(&self, mass: &[f64]) -> f64 {
-        let mut ended = [0.0; 2];
-        for (verdict, chance) in self.ends.chances(mass, self.live) {
+    /// The least of the chances that a trial has already succeeded, that it has already failed, and
+    /// that it has already met each verdict with which it can end before the limit.
+    fn rarest_end(&self, mass: &[f64]) -> f64 {
+        let (chances, mut ended) = (self.ends.chances(mass, self.live), [0.0; 2]);
+        for (verdict, chance) in &chances {
             ended[usize::from(verdict.is_success)] += chance;
         }
-        ended[0].min(ended[1])
+        let early = self.ends.numbers[self.live..].iter().map(|it| chances[usize::from(*it)].1);
+        early.chain(ended).fold(1.0, f64::min)
     }
 }

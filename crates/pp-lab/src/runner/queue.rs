@@ -33,6 +33,8 @@ pub struct Queue<'a> {
     state: Mutex<State<'a>>,
     freed: Condvar,
     closed: AtomicBool,
+    /// Policies are solved one at a time, since each may take all the threads and all the memory.
+    solving: Mutex<()>,
     machine: Machine,
     total_seconds: f64,
     /// Of a single job: the trials that are left when every full round over the cores is done.
@@ -63,7 +65,8 @@ impl<'a> Queue<'a> {
         let state =
             State { waiting: waiting.into(), busy_threads: 0, busy_bytes: 0.0, sleepers: 0 };
         let (freed, closed) = (Condvar::new(), AtomicBool::new(false));
-        Self { state: Mutex::new(state), freed, closed, machine, total_seconds, last_round }
+        let (state, solving) = (Mutex::new(state), Mutex::new(()));
+        Self { state, freed, closed, solving, machine, total_seconds, last_round }
     }
 
     fn lock(&self) -> MutexGuard<'_, State<'a>> {
@@ -121,8 +124,12 @@ impl<'a> Queue<'a> {
 
 impl Ticket<'_, '_> {
     pub fn launcher(&self, lab: &Lab) -> Result<&dyn Launcher> {
-        let launcher =
-            self.launcher.get_or_init(|| self.plan.launcher_in(&lab.machine, &lab.cancel));
+        let launcher = self.launcher.get_or_init(|| {
+            let turn = self.plan.scenario.is_optimal().then(|| self.queue.solving.lock());
+            let launcher = self.plan.launcher_in(&lab.machine, &lab.cancel);
+            drop(turn);
+            launcher
+        });
         launcher.as_deref().map_err(Failure::clone)
     }
 

@@ -4,7 +4,7 @@ use pp_engine::solve::{Method, Side};
 
 use super::solution::{Habit, Solution};
 use crate::human::{self, row};
-use crate::outcome::Criterion;
+use crate::outcome::{Criterion, Outcome};
 use crate::text::printable;
 
 const DIGITS: usize = 6;
@@ -52,15 +52,35 @@ impl Solution {
             row!["error bound", human::rounded(self.error_bound, 2)],
             row!["mean parallel time", mean.unwrap_or("infinite".into())],
         ];
-        text + &human::table(&outcomes, 1) + "\n" + &human::table(&totals, 1) + &self.adversary()
+        text += &(human::table(&outcomes, 1) + "\n" + &human::table(&totals, 1));
+        text + self.caveat() + &self.adversary()
+    }
+
+    /// What the success leaves out, whatever the nodes' outputs.
+    fn caveat(&self) -> &'static str {
+        let is_unfinished = self.outcomes.get(&Outcome::Unfinished).is_some_and(|it| *it > 0.0);
+        match (self.criterion, self.setting.max_time) {
+            _ if !is_unfinished || self.setting.until().is_some() => "",
+            _ if self.setting.d.is_none() => "",
+            (_, None) => {
+                "A trial that never ends is a failure, whatever its outputs. With --max-time, --criterion plurality judges those.\n"
+            }
+            (Criterion::All, _) => {
+                "Without faults, a trial that is cut before silence is a failure, whatever its outputs. --criterion plurality judges those.\n"
+            }
+            _ => "",
+        }
     }
 
     fn meaning(&self) -> &'static str {
         match self.criterion {
-            Criterion::Plurality => "most honest nodes are right",
+            Criterion::Plurality if self.setting.has_right_output() => {
+                "the right output has a plurality"
+            }
+            Criterion::Plurality => "the output named by --majority has a plurality",
             _ if self.setting.until().is_some() => "the condition is reached",
             _ if self.setting.d.is_none() => "the nodes fall silent",
-            _ if self.setting.has_right_output() => "every honest node is right",
+            _ if self.setting.has_right_output() => "it ends with every honest node right",
             _ => "the honest nodes agree",
         }
     }

@@ -40,6 +40,15 @@ fn without(curve: &Curve, names: &[&str]) -> Traits {
     curve.traits.iter().filter(|(name, _)| !names.contains(name)).cloned().collect()
 }
 
+/// The start of its file's digest, if only that tells it from another curve.
+fn version(curve: &Curve, group: &[Drawn]) -> String {
+    let is_twin = |(other, ..): &Drawn| {
+        other.traits != curve.traits && without(other, &["digest"]) == without(curve, &["digest"])
+    };
+    let digest = words(curve, "digest").filter(|_| group.iter().any(is_twin));
+    digest.map_or(String::new(), |it| format!(", digest {:.6}", it.trim_matches('"')))
+}
+
 /// The trait that parts a crowd of curves into the fewest panels that are easy to read.
 fn panel_trait(group: &[Drawn]) -> Option<&'static str> {
     // Panels share a legend, which has no place for a remark on each curve.
@@ -77,7 +86,8 @@ fn figure(
         kinds.extend((colour == kinds.len()).then_some(kind));
         let mut known = shared.clone();
         known.extend(curve.traits.iter().filter(|(name, _)| Some(*name) == panel).cloned());
-        let (label, look) = (curve.label(&known) + remark, Look::of(curve.is_exact()));
+        let label = curve.label(&known) + &version(curve, group) + remark;
+        let look = Look::of(curve.is_exact());
         let mut own =
             Series::new(&label, look, colour, points.clone()).of_samples(&curve.samples, x);
         own.panel = panel.and_then(|name| words(curve, name)).cloned();

@@ -31,7 +31,7 @@ pub const ALL: Criterion = Criterion {
 
 /// It only tells more than [`ALL`] where nodes never settle.
 pub const PLURALITY: Criterion = Criterion {
-    words: "most honest nodes are right",
+    words: "the right output has a plurality",
     axis: "share of trials with a right plurality",
     threshold_axis: "d at which half have a right plurality",
     share: Sample::plurality,

@@ -28,9 +28,13 @@ pub const AGAINST: [Against; 3] = [
 pub fn failures(results: &Results, against: &Against) -> Vec<Figure> {
     let solutions = by_id(results);
     let meanings = [
-        (Criterion::All, false, "not every honest node is right"),
+        (
+            Criterion::All,
+            false,
+            "not every honest node is right, or a trial without faults is unfinished",
+        ),
         (Criterion::All, true, "the condition is not reached"),
-        (Criterion::Plurality, false, "the right output has no plurality"),
+        (Criterion::Plurality, false, "the right output has no plurality, or the trial never ends"),
     ];
     let figures = meanings.into_iter().flat_map(|(criterion, waits, words)| {
         let is_meant = |sample: &&Sample| {
@@ -59,7 +63,7 @@ pub fn times(results: &Results) -> Vec<Figure> {
     let blank = Figure::new("Mean parallel time against n", x, y, Vec::new());
     let settles = results.solved.iter().filter(|it| !it.setting().is_judged_at_limit());
     let time = |sample: &Sample| solutions[&sample.entry.id].mean_parallel_time;
-    draw(&blank.subtitled("Solved exactly."), settles, against, time)
+    draw(&blank.subtitled("Solved exactly. Infinite means are left out."), settles, against, time)
 }
 
 fn by_id(results: &Results) -> HashMap<&String, &Solution> {
