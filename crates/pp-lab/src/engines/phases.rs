@@ -9,7 +9,7 @@ use crate::scenario::Scenario;
 /// The most [drift](pp_engine::Phases::drift) at which it was compared with exact runs.
 const VALIDATED_DRIFT: f64 = 0.45;
 /// The sizes at which it was compared. Only while clocks are in step does the size not matter.
-const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=1_000_001;
+const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=10_001;
 /// The largest error that the comparison found.
 const HOPEFUL: &str = "with faults and drifting clocks, `phases` can be too hopeful near scfd's \
     threshold: by 0.12 in the share of correct trials at n = 10,000 and f = 1";
@@ -78,7 +78,7 @@ fn outside_validated_range(n: u64, drift: f64, is_out_of_step: bool) -> Option<S
         let percent = 100.0 * VALIDATED_DRIFT;
         Some(format!("over {percent:.0}% of partners are in another phase by the end"))
     } else if n > *VALIDATED_SIZES.end() && is_out_of_step {
-        Some("n is above a million, and some clocks drift by a subphase or more".into())
+        Some("n is above 10,000, and some clocks drift by a subphase or more".into())
     } else {
         None
     }
