@@ -23,7 +23,7 @@ use crate::terminal::Terminal;
 #[command(after_help = "\
 Examples:
   pp bench -n 1e3 --protocol scfd
-  pp bench -n 1e3 --protocol scfd --profile paper --engine serial,leaps
+  pp bench -n 1e3 --protocol scfd --profile paper --engine leaps
   pp bench -n 1e7,1e8 --protocol acpd --format csv")]
 pub struct Bench {
     /// The sizes

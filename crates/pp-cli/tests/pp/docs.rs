@@ -4,7 +4,7 @@
 use crate::support::{Place, place, repository};
 
 /// What makes the slow commands smaller.
-const SMALLER: [(&str, &str); 10] = [
+const SMALLER: [(&str, &str); 13] = [
     (
         "pp reproduce --quick --out reproduction",
         "pp reproduce --quick --out reproduction --dry-run",
@@ -17,6 +17,9 @@ const SMALLER: [(&str, &str); 10] = [
     ("-n 1e9 -d 1e6", "-n 1e7 -d 1e6"),
     ("1e10", "1e6"),
     ("pp attack ", "pp attack --budget 2s --trials 2 "),
+    ("bench -n 1e3 --protocol scfd\n", "bench -n 1e3 --protocol three-state --engine counts\n"),
+    ("--protocol acpd --format csv", "--protocol three-state --format csv"),
+    ("--tolerance 0.0", "--tolerance 0.2"),
     ("-n 2000 -f 50", "-n 100 -f 3"),
 ];
 
