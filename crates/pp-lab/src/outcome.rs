@@ -24,6 +24,15 @@ impl Criterion {
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].0
     }
+
+    /// Whether a trial that ended so is a success. With a condition, `All` asks that it is reached.
+    pub(crate) fn is_met(self, setting: &Setting, outcome: Outcome, plurality: Plurality) -> bool {
+        match self {
+            Self::All if setting.until().is_some() => outcome == Outcome::Reached,
+            Self::All => outcome.is_success(),
+            Self::Plurality => plurality.is_right_in(setting),
+        }
+    }
 }
 
 /// Which output more honest nodes have.

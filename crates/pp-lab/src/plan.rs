@@ -13,7 +13,7 @@ use crate::registry::Registry;
 use crate::request::Request;
 use crate::scenario::Scenario;
 use crate::setting::{CRITERION, Setting};
-use crate::text::{choose, listed};
+use crate::text::listed;
 
 /// A setting that has a meaning and an engine. [`check_feasible`](Self::check_feasible) says if it
 /// can be run.
@@ -56,8 +56,7 @@ impl Plan {
         files: &mut RulesFiles,
     ) -> Result<Self> {
         let mut scenario = Scenario::new(registry, request, seed, files)?;
-        let asked =
-            choose("engine", request.engine.as_deref().unwrap_or("auto"), &Engine::choices())?;
+        let asked = Engine::asked_by(request)?;
         if let Some(other) = asked.filter(|it| *it != Engine::Counts && scenario.is_optimal()) {
             refuse!(
                 "`optimal` chooses by the counts, and so runs on `counts` and not on `{}`; leave out --engine",
@@ -103,7 +102,8 @@ impl Plan {
     ) -> Result<Self> {
         let mut scenario = Scenario::new(registry, request, seed, files)?;
         scenario.model.check_solvable()?;
-        choose("engine", request.engine.as_deref().unwrap_or("auto"), &Engine::choices())?;
+        // The solver needs no engine, but a misspelt one is still an error.
+        Engine::asked_by(request)?;
         scenario.setting.details.insert(CRITERION.into(), scenario.criterion.name().into());
         let (engine, cost) = (Engine::Counts, Cost::default());
         Ok(Self { scenario, engine, is_auto: true, cost, doubt: None, never_ends: false })

@@ -63,14 +63,8 @@ impl<'a> Problem<'a> {
     fn verdict(&self, status: Status, census: &Census) -> Verdict {
         let Scenario { setting, criterion, .. } = self.scenario;
         let outcome = Outcome::judge(setting, status, census);
-        let is_success = match criterion {
-            Criterion::All if setting.until().is_some() => outcome == Outcome::Reached,
-            Criterion::All => outcome.is_success(),
-            Criterion::Plurality => {
-                Plurality::of(census.decided_a, census.decided_b).is_right_in(setting)
-            }
-        };
-        Verdict::new(outcome as u8, is_success)
+        let plurality = Plurality::of(census.decided_a, census.decided_b);
+        Verdict::new(outcome as u8, criterion.is_met(setting, outcome, plurality))
     }
 
     /// The outcome that a verdict stands for.

@@ -11,11 +11,11 @@ use crate::engines::Engine;
 use crate::failure::Result;
 use crate::lab::Lab;
 use crate::observer::{Observer, Progress};
-use crate::outcome::Criterion;
 use crate::plan::Plan;
 use crate::protocols::RulesFiles;
 use crate::request::Request;
 use crate::runner::{Job, Runner};
+use crate::scenario::Scenario;
 use crate::tactic_file::TacticFile;
 
 /// The label of every trial of a search. No setting has it, so `pp run` never repeats one of them.
@@ -89,11 +89,9 @@ impl Victim<'_> {
         let mut scores = vec![blank; plans.len()];
         let jobs = plans.iter().map(|plan| Job::new(plan, trials.clone())).collect();
         Runner::new(lab).run(jobs, |job, result| {
+            let Scenario { setting, criterion, .. } = &plans[job].scenario;
             scores[job].successes[(result.trial - trials.start) as usize] =
-                match plans[job].scenario.criterion {
-                    Criterion::All => result.outcome.is_success(),
-                    Criterion::Plurality => result.wins_plurality(plans[job].setting()),
-                };
+                criterion.is_met(setting, result.outcome, result.plurality);
             scores[job].exchanges = scores[job].exchanges.saturating_add(result.interactions);
             // A sum, since results come in any order.
             let end = xxh3_64(result.digest.as_bytes()) ^ result.interactions as u64;

@@ -1,5 +1,7 @@
 //! `phases`, a model that draws the effect of a whole phase.
 
+use pp_adversary::Target;
+
 use super::entry::{Budget, Cost, Entry};
 use crate::failure::{Result, refuse};
 use crate::launcher::Launcher;
@@ -64,7 +66,8 @@ impl Entry for Phases {
         let outside = outside_validated_range(n, drift, is_out_of_step).map(|cause| {
             format!("`phases` is outside the range validated against exact runs: {cause}")
         });
-        let runs_scfd = ["scfd", "combined"].contains(&scenario.model.name);
+        let runs_scfd =
+            matches!(scenario.model.facts.target, Target::Scfd(_) | Target::Combined(_));
         let is_hopeful = runs_scfd && scenario.population.f > 0 && is_out_of_step;
         let doubts = Vec::from_iter(outside.into_iter().chain(is_hopeful.then(|| HOPEFUL.into())));
         (!doubts.is_empty()).then(|| doubts.join("; "))

@@ -5,6 +5,9 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::entry::Entry;
 use super::{array, counts, leaps, phases};
+use crate::failure::Result;
+use crate::request::Request;
+use crate::text::choose;
 
 /// Writes both enums, and the matches that lead from an engine to its family and its entry.
 macro_rules! registry {
@@ -81,6 +84,11 @@ impl Engine {
     pub fn choices() -> Vec<(&'static str, Option<Self>)> {
         let engines = Self::VARIANTS.iter().map(|engine| (engine.name(), Some(*engine)));
         [("auto", None)].into_iter().chain(engines).collect()
+    }
+
+    /// `None` for `auto`.
+    pub(crate) fn asked_by(request: &Request) -> Result<Option<Self>> {
+        choose("engine", request.engine.as_deref().unwrap_or("auto"), &Self::choices())
     }
 
     /// The engine that gives the same bits on a pool of threads, which may be this one.

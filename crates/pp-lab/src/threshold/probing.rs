@@ -184,6 +184,7 @@ impl Prober for Trials<'_, '_> {
         let mut successes = 0;
         let mut count = |gist: Gist| {
             self.unfinished += u64::from(gist.outcome == Outcome::Unfinished);
+            // Stricter than `Criterion::is_met`: a broken tie or silence finds no majority.
             successes += u64::from(match self.threshold.criterion {
                 Criterion::All => gist.outcome == Outcome::Correct,
                 Criterion::Plurality => gist.plurality.is_right_in(plan.setting()),
