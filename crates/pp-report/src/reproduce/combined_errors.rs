@@ -68,10 +68,15 @@ fn is_strict(n: f64, threshold: f64) -> bool {
 
 const POLL_SIZES: [f64; 3] = [1e6, 1e12, 1e18];
 
-/// Whether the trials show passing nodes where the calculation is sure of some, or of none.
-fn follows_the_calculation(sample: &Sample) -> bool {
+fn repaired_threshold(n: f64) -> f64 {
+    2.0 * n.ln().powi(2)
+}
+
+/// Whether the trials show passing nodes where the calculation for `threshold` is sure of some, or
+/// of none.
+fn follows_the_calculation(sample: &Sample, threshold: f64) -> bool {
     let with_a_pass = sample.count(|it| it.branch_poll > Some(0));
-    match expected_passes(size(sample), sample.setting().constant("z0_threshold")) {
+    match expected_passes(size(sample), threshold) {
         20.0.. => with_a_pass == sample.trials(),
         ..1e-5 => with_a_pass == 0,
         _ => true,
@@ -85,7 +90,8 @@ pub fn printed_poll(evidence: &Evidence) -> Judged {
     let [small, middle, large] = POLL_SIZES.map(least_c);
     let allowed = (POLL_SIZES[2].ln() / POLL_SIZES[0].ln()).sqrt();
     let samples = evidence.of("repairs-poll");
-    let following = samples.iter().filter(|it| follows_the_calculation(it)).count();
+    let follows = |it: &Sample| follows_the_calculation(it, it.setting().constant("z0_threshold"));
+    let following = those(&samples, follows).len();
     Judged {
         check: (following > 0 && following == samples.len()).then_some(large / small <= allowed),
         words: format!(
@@ -96,10 +102,24 @@ pub fn printed_poll(evidence: &Evidence) -> Judged {
     }
 }
 
+/// The rule checks the calculation and the decisions, so the control must fail both checks.
+fn passes_for_repaired(broken: &[&Sample]) -> Judged {
+    let following = those(broken, |it| follows_the_calculation(it, repaired_threshold(size(it))));
+    let Judged { check, words } = succeeds(broken);
+    Judged {
+        check: check.map(|succeeds| succeeds || !following.is_empty()),
+        words: format!(
+            "{} of {} settings follow the calculation; {words}",
+            following.len(),
+            broken.len()
+        ),
+    }
+}
+
 pub fn poll(evidence: &Evidence) -> Finding<'_> {
     let [printed, repaired] = ["repairs-poll", "repairs"].map(|sweep| evidence.of(sweep));
     let literal = printed_poll(evidence);
-    let is_repair_strict = POLL_SIZES.iter().all(|n| is_strict(*n, 2.0 * n.ln().powi(2)));
+    let is_repair_strict = POLL_SIZES.iter().all(|n| is_strict(*n, repaired_threshold(*n)));
     Finding {
         verdict: Verdict::with_repair(literal.check, both(Some(is_repair_strict), succeeds(&repaired).check)),
         evidence: format!(
@@ -127,7 +147,11 @@ pub fn poll(evidence: &Evidence) -> Finding<'_> {
             ),
         )
     }
-    .controlled("a poll that nearly every node passes", evidence.of("repairs-convinced"), succeeds)
+    .controlled(
+        "a poll that nearly every node passes, taken for the repaired one",
+        evidence.of("repairs-convinced"),
+        passes_for_repaired,
+    )
 }
 
 pub fn coin(evidence: &Evidence) -> Finding<'_> {
@@ -145,7 +169,10 @@ pub fn coin(evidence: &Evidence) -> Finding<'_> {
         limits: "The slip is in a suggested way to make the coin, not in the algorithm. The failures are those of a small c: \
                  the table shows that a larger one hides the missing ln n at these sizes."
             .into(),
-        figures: vec![figure("coin", &printed)], table: table(&printed, &repaired), context: those(&printed, |it| !is_alike(it)), samples: [alike, repaired].concat(),
+        figures: vec![figure("coin", &printed)],
+        table: table(&printed, &repaired),
+        context: those(&printed, |it| !is_alike(it)),
+        samples: [alike, repaired].concat(),
         ..Finding::new(
             "error-2",
             "The suggested tosses make the algorithm's coin (error 2)",
@@ -182,7 +209,7 @@ pub fn cases(evidence: &Evidence) -> Finding<'_> {
             .into(),
         table: table_of(&[("last case", &parts), ("last case", &middle), ("above it", &above)]),
         samples: parts,
-context: [middle, above].concat(),
+        context: [middle, above].concat(),
         ..Finding::new(
             "error-9",
             "A step in the proof of Theorem 1.3: its last case (error 9)",
@@ -228,7 +255,7 @@ pub fn shared_clock(evidence: &Evidence) -> Finding<'_> {
             .into(),
         table: table_of(&[("scfd's own d", &alone), ("scfd's own d", &unscaled), ("1.5Df", &scaled)]),
         samples: scaled,
-context: alone,
+        context: alone,
         ..Finding::new(
             "error-10",
             "One clock costs combined only a longer D (error 10, our reading)",

@@ -55,7 +55,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
         limits: "The clocks are read once in a trial, at its end, where their spread is largest on average.".into(),
         figures: vec![figure.subtitled(RANGES)],
         samples: [samples, paper].concat(),
-context: practical,
+        context: practical,
         ..Finding::new(
             "lemma-5",
             "Lemma 5: clocks stay within 2ζ",

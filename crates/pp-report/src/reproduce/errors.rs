@@ -102,7 +102,7 @@ fn ends_of_theorem_1_2(evidence: &Evidence) -> Finding<'_> {
             .into(),
         table: table_of(&[("as printed", &printed), ("resolving first", &repaired), ("resolving first", &near)]),
         samples: [without, with].concat(),
-context: near,
+        context: near,
         ..Finding::new(
             "error-6",
             "Theorem 1.2 reaches d = n and d = 1 (error 6)",

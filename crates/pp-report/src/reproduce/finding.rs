@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use pp_lab::Sample;
+use pp_lab::{Outcome, Sample};
 
 use super::evidence::size;
+use super::tails::are_too_many;
 use super::wording::tally;
 use crate::plot::Figure;
-use crate::sample::Statistics;
 
 /// On the paper's statement. The names are values of `claims.json`, and stay.
 #[derive(Clone, Copy, Debug, Default, PartialEq, strum::IntoStaticStr)]
@@ -138,11 +138,14 @@ pub fn both(one: Check, other: Check) -> Check {
 
 /// The words for [`succeeds`].
 pub const SUCCEEDS: &str = "A setting fails if its share of trials that are not correct is above \
-    (ln n)/n with 95% confidence. That is stricter than the O(log³ n)/n of Theorems 1.2 and 1.3.";
+    (ln n)/n, by an exact binomial test at 2.5%. That rate is stricter than the O(log³ n)/n of Theorems 1.2 and 1.3.";
 
 /// Whether no sample's share of failures is surely above (ln n)/n.
 pub fn succeeds(samples: &[&Sample]) -> Judged {
-    let passes = |it: &&Sample| 1.0 - it.success().high <= size(it).ln() / size(it);
+    let passes = |it: &&Sample| {
+        let failures = it.trials() - it.with(Outcome::Correct);
+        !are_too_many(failures, it.trials(), size(it).ln() / size(it))
+    };
     Judged {
         check: every(samples.iter().map(passes)),
         words: format!("correct: {}", tally(samples)),

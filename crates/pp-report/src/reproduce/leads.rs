@@ -158,7 +158,7 @@ fn table_1(evidence: &Evidence) -> Finding<'_> {
         figures: vec![figure(&exact_cells)],
         table,
         samples: growing,
-context: exact,
+        context: exact,
         ..Finding::new(
             "table-1",
             "Table 1: the orders of d that suffice, below n",

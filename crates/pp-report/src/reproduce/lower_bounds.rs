@@ -101,7 +101,7 @@ impl Lemma {
                 .into(),
             figures: vec![self.figure(&attacked)],
             samples: [covered, faultless].concat(),
-context: those(&attacked, |it| lead(it) >= reach(faults(it))),
+            context: those(&attacked, |it| lead(it) >= reach(faults(it))),
             ..Finding::new(
                 &id,
                 &format!("Lemma {number}: the {adversary} adversary overturns d < {bound}"),

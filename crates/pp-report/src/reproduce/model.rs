@@ -81,16 +81,22 @@ impl Pair<'_> {
         Gap(1.0 - exact / time, deviation.max(exact_deviation) / time * self.unit_error())
     }
 
-    fn agrees(&self) -> bool {
-        let aims =
+    /// The largest gaps in share and in time that pass.
+    fn room(&self) -> [f64; 2] {
+        let [share, time] =
             if self.exact.setting().profile == Profile::Paper { [0.05, 0.03] } else { [0.1, 0.1] };
-        let mut gaps = [self.in_share(), self.in_time()].into_iter().zip(aims);
-        gaps.all(|(Gap(gap, error), aim)| gap.abs() <= aim + STANDARD_ERRORS * error)
+        [share + STANDARD_ERRORS * self.in_share().1, time + STANDARD_ERRORS * self.in_time().1]
+    }
+
+    fn agrees(&self) -> bool {
+        let [share, time] = self.room();
+        self.in_share().0.abs() <= share && self.in_time().0.abs() <= time
     }
 
     fn row(&self) -> Vec<String> {
         let (setting, share, time) = (self.exact.setting(), self.in_share(), self.in_time());
         let [n, f, d] = [setting.n, setting.f, setting.d.unwrap_or(0)].map(human::compact);
+        let [share_room, time_room] = self.room();
         let constants = self.exact.entry.typed.get("set").map(|set| format!(", {set}"));
         row![
             format!("{}{}", setting.protocol, constants.unwrap_or_default()),
@@ -101,6 +107,7 @@ impl Pair<'_> {
             correct(&[self.exact]),
             format!("{:+.3} ± {:.3}", share.0, share.1),
             format!("{:+.1}% ± {:.1}%", 100.0 * time.0, 100.0 * time.1),
+            format!("{:.2}; {:.0}%", share_room, 100.0 * time_room),
             if self.agrees() { "yes" } else { "no" }
         ]
     }
@@ -158,6 +165,7 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
         "exact trials correct",
         "error in share",
         "error in time",
+        "largest errors that pass",
         "agrees"
     ];
     let finding = Finding {
@@ -167,9 +175,10 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
             judged.words,
             surest(&own)
         ),
-        limits: "This finds a wrong time or a misplaced threshold, and does not show that the aims are met. With so few trials \
-                 an error of 0.2 in a share can pass, and a longer comparison found the model too hopeful by 0.12 for scfd at \
-                 n = 10,000 and f = 1. No pair has combined under paper. Beyond the sizes here the model is an extrapolation."
+        limits: "This finds a wrong time or a misplaced threshold, and does not show that the aims are met. A pair with \
+                 few exact trials lets a large error in a share pass; the table says how large. A longer comparison found the \
+                 model too hopeful by 0.12 for scfd at n = 10,000 and f = 1. No pair has combined under paper with faults. \
+                 Beyond the sizes here the model is an extrapolation."
             .into(),
         figures: vec![figure(evidence)],
         table: [heading].into_iter().chain(own.iter().map(Pair::row)).collect(),

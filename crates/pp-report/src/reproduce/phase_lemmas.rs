@@ -140,11 +140,18 @@ impl Lemma {
     }
 
     pub fn controlled<'a>(&self, finding: Finding<'a>, evidence: &'a Evidence) -> Finding<'a> {
-        let (what, arm) = match self.phase {
-            Phase::Cancellation => ("eight or more cancellations in place of one", "prolonged"),
-            Phase::Duplication => ("a phase in which no node duplicates", "unduplicated"),
+        let arm = |name| evidence.of(&format!("{}-{name}", self.sweep));
+        let (what, broken) = match self.phase {
+            Phase::Cancellation => {
+                let broken = arm("prolonged");
+                let gamma = broken.first().map_or(f64::NAN, |it| it.setting().constant("gamma"));
+                (format!("{gamma} cancellations in place of one"), broken)
+            }
+            Phase::Duplication => {
+                ("a phase in which no node duplicates".into(), arm("unduplicated"))
+            }
         };
-        finding.controlled(what, evidence.of(&format!("{}-{arm}", self.sweep)), |it| self.test(it))
+        finding.controlled(&what, broken, |it| self.test(it))
     }
 
     fn figure(&self, steps: &[Step]) -> Figure {
@@ -167,9 +174,13 @@ impl Lemma {
         Finding {
             verdict: Verdict::of(judged.check),
             evidence: match self.phase {
- Phase::Cancellation => format!("The conclusion is {}.", judged.words),
- Phase::Duplication => format!("The bound on the lead is {}. Where it asks for growth, it is {}.", judged.words, self.test_growth(&samples).words),
-},
+                Phase::Cancellation => format!("The conclusion is {}.", judged.words),
+                Phase::Duplication => format!(
+                    "The bound on the lead is {}. Where it asks for growth, it is {}.",
+                    judged.words,
+                    self.test_growth(&samples).words
+                ),
+            },
             limits: "Only the first cycle is measured, under minority and with small constants, and the bound leaves much slack.".into(),
             figures: vec![self.figure(&steps)],
             samples: samples_of(&steps),

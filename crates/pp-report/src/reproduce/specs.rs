@@ -3,6 +3,9 @@
 //! A template is a spec whose grids end in a comment of tags. `full` or `quick` keeps a grid to that
 //! size, and `smoke` adds it to the program's test. Any other tag names the grid's arm. Each arm is
 //! a sweep of its own: `lemma-1` has the grids without one, and `lemma-1-control` those so tagged.
+//!
+//! A released arm may gain settings and trials, but must lose none: a stored sweep refuses a spec
+//! that lacks one of its settings, and so a user's reproduction would not resume.
 
 use pp_lab::{Result, Spec, Stream};
 

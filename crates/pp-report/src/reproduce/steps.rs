@@ -4,10 +4,11 @@ use pp_lab::{Sample, TrialResult, human};
 
 use super::evidence::size;
 use super::finding::{Judged, every};
+use super::tails::are_too_many;
 use super::wording::{apart, of};
 use crate::plot::{Look, Point, Series};
 use crate::report::curves::{curves, exactness};
-use crate::stats::{Estimate, wilson};
+use crate::stats::Estimate;
 
 /// One phase of one trial: the honest holders of A and of B, before and after.
 pub struct Step<'a> {
@@ -24,7 +25,7 @@ pub struct Allowance(pub &'static str, pub fn(f64) -> f64);
 impl Allowance {
     pub fn rule(self) -> String {
         format!(
-            "The claim holds unless, in some setting, the share of trials that break it is above {} with 95% confidence.",
+            "The claim holds unless, in some setting, the share of trials that break it is above {}, by an exact binomial test at 2.5%.",
             self.0
         )
     }
@@ -32,7 +33,7 @@ impl Allowance {
     pub fn test<'a>(self, steps: &[Step<'a>], conclusion: impl Fn(&Step<'a>) -> bool) -> Judged {
         let check = every(by_setting(steps).map(|group| {
             let broken = group.iter().filter(|step| !conclusion(step)).count();
-            wilson(broken as u64, group.len() as u64).low <= self.1(group[0].n())
+            !are_too_many(broken as u64, group.len() as u64, self.1(group[0].n()))
         }));
         let count = |samples: &[&Sample]| {
             let own = || steps.iter().filter(|it| it.sample.is_exact() == samples[0].is_exact());

@@ -1,6 +1,17 @@
 //! The tails of a binomial, as logarithms, for up to 10¹⁸ trials of a small chance.
 
+use statrs::function::beta::beta_reg;
 use statrs::function::gamma::ln_gamma;
+
+/// One side of a 95% interval.
+const FALSE_ALARMS: f64 = 0.025;
+
+/// Whether so many `failures` rule out a chance of `allowed`, by the exact tail. Wilson's interval
+/// would do so far too often after one failure in a few trials.
+pub fn are_too_many(failures: u64, trials: u64, allowed: f64) -> bool {
+    let at_least = || beta_reg(failures as f64, (trials - failures + 1) as f64, allowed.min(1.0));
+    failures > 0 && at_least() < FALSE_ALARMS
+}
 
 #[derive(Clone, Copy)]
 pub struct Binomial {
@@ -47,6 +58,15 @@ mod tests {
     use statrs::distribution::{self, DiscreteCDF};
 
     use super::*;
+
+    #[test]
+    fn failures_are_too_many_only_if_their_chance_is_below_the_stated_rate() {
+        // One failure or more in 20 has the chance 1 − (1 − p)²⁰, which is 2.5% at p = 0.001265.
+        assert!(are_too_many(1, 20, 0.00126) && !are_too_many(1, 20, 0.00127));
+        // Both of two trials fail with the chance p².
+        assert!(are_too_many(2, 2, 0.158) && !are_too_many(2, 2, 0.159));
+        assert!(are_too_many(1, 1000, 1e-18) && !are_too_many(0, 1000, 1e-18));
+    }
 
     #[test]
     fn tails_are_those_of_the_incomplete_beta_and_gamma_functions() {

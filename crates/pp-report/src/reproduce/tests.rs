@@ -19,7 +19,7 @@ fn a_verdict_turns_when_its_data_violate_the_claim() {
     let correct: Fault = |it| it.outcome = Outcome::Correct;
     let slower: Fault = |it| it.parallel_time *= it.parallel_time.sqrt();
     let drifting: Fault = |it| it.clock_spread = it.clock_spread.map(|it| 3 * it);
-    let cases: [(&str, Verdict, &str, Fault, Verdict); 13] = [
+    let cases: [(&str, Verdict, &str, Fault, Verdict); 14] = [
         ("theorem-1-1-correctness", Holds, "theorem-1-1", split, FailsAsWritten),
         ("theorem-1-1-correctness", Holds, "theorem-1-1-control", correct, NotTestable),
         ("theorem-1-2-correctness", HoldsWithRepair, "error-6", correct, Holds),
@@ -30,6 +30,13 @@ fn a_verdict_turns_when_its_data_violate_the_claim() {
         ("lemma-7", Holds, "lemma-7", |it| it.undecided = 1, FailsAsWritten),
         ("lemma-16", Holds, "scfd-phases", |it| it.holding_b += 1, FailsAsWritten),
         ("error-1", HoldsWithRepair, "repairs-poll", |it| it.branch_poll = Some(0), NotTestable),
+        (
+            "error-1",
+            HoldsWithRepair,
+            "repairs-convinced",
+            |it| it.branch_poll = Some(0),
+            NotTestable,
+        ),
         ("error-3", Holds, "error-3", split, FailsAsWritten),
         ("error-4", HoldsWithRepair, "error-4-repaired", split, FailsAsWritten),
         (

@@ -30,10 +30,12 @@ pub const THEOREMS: [Theorem; 3] = [
         name: "Asymmetric-C-Partial-D",
         bound: "f + √(n log n)",
         tested: "d is 8f + 2√(n ln n) under practical. Under paper it is 16f + 2√(n ln n), and in modelled \
-                 trials from n = 1e14 also the proof's 8198(f + 4√(n ln n)).",
+                 trials from n = 1e14 also the proof's c′(f + 4√(n ln n)), with c′ = 8198 as error 7 mends it.",
         repair: None,
         control: "acpd with d = 8f, which lacks the term √(n ln n)",
-        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller constant.",
+        limits: "The proof's d is above n at every exact size, so exact trials test its order of growth, at a far smaller \
+                 constant. Under paper that constant needs an f far below n/γ: against minority a cycle keeps e^(−γf/n) of \
+                 the lead and at most doubles it, so above f = n/1477 the lead cannot grow.",
     },
     Theorem {
         number: "1.2",
@@ -53,11 +55,12 @@ pub const THEOREMS: [Theorem; 3] = [
         name: "Combined-C-D",
         bound: "min{f + √(n log n), f log² n + 1, n}",
         tested: "d is 1 without faults. With them it is 8f + 6√(n ln n), or 2Df for the branch Y₁, or in modelled \
-                 trials the lesser of the first and 4Df. Under paper it is the d of the proof of Theorem 1.1.",
+                 trials the lesser of the first and 4Df. Under paper it is Theorem 1.1's 8198(f + 4√(n ln n)).",
         repair: Some(stricter_poll),
         control: "combined with a lead that suffices for acpd alone, but is no more than the coin's shift",
-        limits: "These trials have the repaired poll and coin. No exact trial has the paper's constants. The exact trials of \
-                 the branch Y₁ with faults have a coin four times as strong as the default, and fewer cycles.",
+        limits: "These trials have the repaired poll and coin. Only the full run has exact ones with the paper's constants, \
+                 at n = 301 and without faults. The exact trials of the branch Y₁ with faults have a stronger coin than the \
+                 default, and fewer cycles.",
     },
 ];
 
@@ -79,9 +82,11 @@ fn resolving_first(evidence: &Evidence, as_printed: Check) -> Repair<'_> {
         literal: both(as_printed, succeeds(&without).check),
         repaired: succeeds(&with).check,
         words: format!(
-            "At d = n and f = n/512 the algorithm is correct in {}. The variant, there and at smaller leads, is in {}.",
+            "At d = n and f = n/512 the algorithm is correct in {}. The variant is in {}, there and with few faults or none. \
+             That case has little room: at d = 0.9n and the same f, which is not judged, the variant is correct in {}.",
             tally(&without),
-            tally(&with)
+            tally(&with),
+            tally(&evidence.of("error-6-near"))
         ),
         samples: [without, with].concat(),
     }
@@ -91,11 +96,12 @@ fn resolving_first(evidence: &Evidence, as_printed: Check) -> Repair<'_> {
 fn stricter_poll(evidence: &Evidence, repaired: Check) -> Repair<'_> {
     let poll = printed_poll(evidence);
     Repair {
-        name: "a repair of the poll, since by error 1's rule no constant serves it",
+        name: "the repaired poll and coin of errors 1 and 2. By error 1's rule, no constant serves the printed poll",
         literal: both(repaired, poll.check),
         repaired,
-        words: format!("As printed, {}.", poll.words),
-        samples: evidence.of("repairs-poll"),
+        words: format!("As printed (error 1), {}.", poll.words),
+        // Error 1 counts the printed poll's trials.
+        samples: Vec::new(),
     }
 }
 
@@ -131,7 +137,8 @@ impl Theorem {
             limits: format!(
                 "{} A setting's trials bound its chance of failure only to its own interval, far from 1/n. The \
                  attacks are those we know, not all that a full dynamic adversary has, and the modelled trials \
-                 use static ones only.",
+                 use static ones only. sniper waits until its budget covers every holder of the majority, which at these \
+                 leads it seldom does, so the table counts the trials in which a node was corrupted.",
                 self.limits
             ),
             samples,
@@ -158,7 +165,16 @@ fn coverage(samples: &[&Sample]) -> Vec<Vec<String>> {
     groups.sort_by_key(|(key, _)| *key);
     let has_branches = samples.iter().any(|it| it.results[0].branch_poll.is_some());
     let reach = if has_branches { "trials by the branch that most nodes took" } else { "cycles" };
-    let mut table = vec![row!["trials", "profile", "n", "f", "attacks", reach, "correct"]];
+    let mut table = vec![row![
+        "trials",
+        "profile",
+        "n",
+        "f",
+        "attacks",
+        reach,
+        "with a node corrupted",
+        "correct"
+    ]];
     table.extend(groups.iter().map(|((is_modelled, profile, ..), group)| {
         let settings = || group.iter().map(|sample| sample.setting());
         row![
@@ -168,6 +184,7 @@ fn coverage(samples: &[&Sample]) -> Vec<Vec<String>> {
             span(settings().map(|it| it.f)),
             listed(settings().map(|it| it.strategy.as_str())),
             if has_branches { branches(group) } else { cycles(group) },
+            human::count(group.iter().map(|it| it.count(|it| it.corrupted > 0)).sum::<u64>()),
             correct(group)
         ]
     }));
