@@ -10,11 +10,11 @@ use crate::scenario::Scenario;
 
 /// The most [drift](pp_engine::Phases::drift) at which it was compared with exact runs.
 const VALIDATED_DRIFT: f64 = 0.45;
-/// The sizes at which it was compared. Only while clocks are in step does the size not matter.
+/// The sizes at which it was compared closely. Only while clocks are in step does the size not matter.
 const VALIDATED_SIZES: std::ops::RangeInclusive<u64> = 300..=10_001;
-/// The largest error that the comparison found.
-const HOPEFUL: &str = "with faults and drifting clocks, `phases` can be too hopeful near scfd's \
-    threshold: by 0.12 in the share of correct trials at n = 10,000 and f = 1";
+/// The largest errors that the comparisons found.
+const HOPEFUL: &str = "with faults and drifting clocks, `phases` can be too hopeful near the \
+    threshold of scfd or combined, by about 0.1 in the share of correct trials";
 
 pub struct Phases;
 

@@ -176,9 +176,9 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
             surest(&own)
         ),
         limits: "This finds a wrong time or a misplaced threshold, and does not show that the aims are met. A pair with \
-                 few exact trials lets a large error in a share pass; the table says how large. A longer comparison found the \
-                 model too hopeful by 0.12 for scfd at n = 10,000 and f = 1. No pair has combined under paper with faults. \
-                 Beyond the sizes here the model is an extrapolation."
+                 few exact trials lets a large error in a share pass; the table says how large. Longer comparisons found the \
+                 model too hopeful by about 0.1 near thresholds of scfd and of combined with faults. No pair has combined \
+                 under paper with faults. Beyond the sizes here the model is an extrapolation."
             .into(),
         figures: vec![figure(evidence)],
         table: [heading].into_iter().chain(own.iter().map(Pair::row)).collect(),
