@@ -120,7 +120,7 @@ fn table_1(evidence: &Evidence) -> Finding<'_> {
         "n",
         "f",
         "least d (interval)",
-        "over Table 1's expression"
+        "least d / Table 1's expression"
     ]];
     let modelled_cells = Vec::from_iter(at_both_sizes(&growing).into_iter().flatten());
     table.extend(modelled_cells.iter().chain(&exact_cells).map(|cell| {
@@ -164,8 +164,8 @@ fn table_1(evidence: &Evidence) -> Finding<'_> {
             "Table 1: the orders of d that suffice, below n",
             "A lead of the order of f + √(n log n) suffices for acpd, of f log² n + 1 for scfd, and of the lesser for combined \
              with its poll and coin repaired; none can do with less than 2f. The table's case d = Ω(n) is under error 6.",
-            "A protocol's constant is the least d with 90% success, over the table's expression. A missing factor of ln n \
-             would make it grow 1.94 times from n = 2e9 to 1e18. The claim holds if, for each protocol and each formula for f, it \
+            "A protocol's constant is the least d with 90% success, divided by the table's expression. A missing factor of \
+             ln n would make it grow 1.94 times from n = 2e9 to 1e18. The claim holds if, for each protocol and each formula for f, it \
              grows by at most the root of that, and the least d is at least 2f.",
         )
     }

@@ -38,6 +38,8 @@ use writeup::Run;
 
 pub use specs::Size;
 
+const SPEC_HEADING: &str = "# `pp reproduce` writes this file anew each time, so change a copy.\n";
+
 /// What `pp reproduce` does: it tests the paper's claims, and writes `report.html` and `claims.json`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -98,7 +100,8 @@ impl<'a> Reproduction<'a> {
         };
         let mut collect = |name: &str| -> Result<_> {
             let results = lab.load(&[self.path_of(name)])?;
-            files::write(&self.path_of(&format!("{name}.toml")), results.specs.concat())?;
+            let spec = SPEC_HEADING.to_owned() + &results.specs.concat();
+            files::write(&self.path_of(&format!("{name}.toml")), spec)?;
             origins.extend(results.origins);
             Ok(results.samples)
         };

@@ -141,7 +141,7 @@ fn surest(pairs: &[Pair]) -> String {
     let words = pairs.iter().max_by(|x, y| errors(x).total_cmp(&errors(y))).map(|pair| {
         let Gap(gap, error) = pair.in_share();
         format!(
-            " The surest error in a share is {gap:+.3} ± {error:.3}, for {}.",
+            " In the shares, the error that is most standard errors from 0 is {gap:+.3} ± {error:.3}, for {}.",
             pair.exact.setting().describe()
         )
     });
@@ -175,8 +175,8 @@ pub fn claims(evidence: &Evidence) -> Result<Vec<Finding<'_>>> {
             judged.words,
             surest(&own)
         ),
-        limits: "This finds a wrong time or a misplaced threshold, and does not show that the aims are met. A pair with \
-                 few exact trials lets a large error in a share pass; the table says how large. Longer comparisons found the \
+        limits: "This finds gross errors, and does not show that the aims are met. A pair with \
+                 few exact trials lets a large error pass; the table says how large. Longer comparisons found the \
                  model too hopeful by about 0.1 near thresholds of scfd and of combined with faults. No pair has combined \
                  under paper with faults. Beyond the sizes here the model is an extrapolation."
             .into(),

@@ -1,20 +1,37 @@
 //! Verdicts follow their data: each turns when real trials are altered to violate its claim.
 
+use std::sync::LazyLock;
+
 use pp_lab::{Lab, Outcome, Stream, TrialResult};
 
 use super::evidence::Evidence;
+use super::finding::Finding;
 use super::finding::Verdict::{self, FailsAsWritten, Holds, HoldsWithRepair, NotTestable};
 use super::writeup::judge;
 use super::{Reproduction, Size};
 
-fn verdict(evidence: &Evidence, id: &str) -> Verdict {
+type Fault = fn(&mut TrialResult);
+
+static SMOKE: LazyLock<Evidence> = LazyLock::new(|| {
+    let directory = tempfile::tempdir().unwrap();
+    let run = Reproduction { size: Size::Smoke, ..Reproduction::new(directory.path()) };
+    run.gather(&Lab::default()).unwrap().0
+});
+
+fn altered(sweep: &str, fault: Fault) -> Evidence {
+    let mut evidence = SMOKE.clone();
+    let of_sweep = evidence.samples.iter_mut().filter(|(name, _)| name == sweep);
+    of_sweep.flat_map(|(_, sample)| &mut sample.results).for_each(fault);
+    evidence
+}
+
+fn finding<'a>(evidence: &'a Evidence, id: &str) -> Finding<'a> {
     let mut findings = judge(evidence).unwrap().into_iter().flat_map(|(_, findings)| findings);
-    findings.find(|finding| finding.id == id).unwrap().verdict
+    findings.find(|finding| finding.id == id).unwrap()
 }
 
 #[test]
 fn a_verdict_turns_when_its_data_violate_the_claim() {
-    type Fault = fn(&mut TrialResult);
     let split: Fault = |it| it.outcome = Outcome::Split;
     let correct: Fault = |it| it.outcome = Outcome::Correct;
     let slower: Fault = |it| it.parallel_time *= it.parallel_time.sqrt();
@@ -47,15 +64,21 @@ fn a_verdict_turns_when_its_data_violate_the_claim() {
             FailsAsWritten,
         ),
     ];
-    let directory = tempfile::tempdir().unwrap();
-    let run = Reproduction { size: Size::Smoke, ..Reproduction::new(directory.path()) };
-    let (evidence, _) = run.gather(&Lab::default()).unwrap();
     for (id, before, sweep, fault, after) in cases {
-        assert_eq!(verdict(&evidence, id), before, "{id}");
-        let mut altered = evidence.clone();
-        let of_sweep = altered.samples.iter_mut().filter(|(name, _)| name == sweep);
-        of_sweep.flat_map(|(_, sample)| &mut sample.results).for_each(fault);
-        assert_eq!(verdict(&altered, id), after, "{id}");
+        assert_eq!(finding(&SMOKE, id).verdict, before, "{id}");
+        assert_eq!(finding(&altered(sweep, fault), id).verdict, after, "{id}");
+    }
+}
+
+#[test]
+fn a_trial_that_two_attacks_share_is_counted_once() {
+    let trials = |sweep| SMOKE.of(sweep).iter().map(|it| it.trials()).sum::<u64>();
+    let (own, searched) = (trials("theorem-1-1"), trials("theorem-1-1-searched"));
+    assert!(searched > 0);
+    let unlike = altered("theorem-1-1-searched", |it| it.digest.push('0'));
+    for (evidence, counted) in [(&*SMOKE, own), (&unlike, own + searched)] {
+        let table = finding(evidence, "theorem-1-1-correctness").table;
+        assert_eq!(table[1].last(), Some(&format!("{counted} of {counted}")));
     }
 }
 

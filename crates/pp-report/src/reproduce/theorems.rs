@@ -1,13 +1,15 @@
 //! Theorems 1.1 to 1.3: every honest node decides the majority.
 
+use std::collections::BTreeSet;
+
 use pp_lab::human::{self, row};
-use pp_lab::{Result, Sample, TrialResult};
+use pp_lab::{Outcome, Result, Sample, TrialResult};
 
 use super::combined_errors::printed_poll;
 use super::evidence::{Evidence, grouped};
 use super::finding::{Check, Finding, SUCCEEDS, Verdict, both, succeeds};
 use super::times;
-use super::wording::{correct, listed, span, tally};
+use super::wording::{apart, listed, of, span, tally};
 use crate::report::curves::exactness;
 
 pub struct Theorem {
@@ -121,8 +123,13 @@ impl Theorem {
         let sweeps = [self.id(), format!("{}-searched", self.id()), format!("scaling-{protocol}")];
         let mut samples = sweeps.map(|sweep| evidence.of(&sweep)).concat();
         let judged = succeeds(&samples);
-        let mut text =
-            format!("In {} settings, {}. In the full run, {tested}", samples.len(), judged.words);
+        let mut text = format!(
+            "In {} settings, {}. Attacks that act alike repeat each other's trials, and the table counts each once: {}. \
+             In the full run, {tested}",
+            samples.len(),
+            judged.words,
+            apart(&samples, |it| human::count(distinct(it).len() as u64))
+        );
         let mut rule = format!("{SUCCEEDS} The claim holds if no setting fails.");
         let (mut verdict, table) = (Verdict::of(judged.check), coverage(&samples));
         if let Some(repair) = self.repair.map(|repair| repair(evidence, judged.check)) {
@@ -137,8 +144,9 @@ impl Theorem {
             limits: format!(
                 "{} A setting's trials bound its chance of failure only to its own interval, far from 1/n. The \
                  attacks are those we know, not all that a full dynamic adversary has, and the modelled trials \
-                 use static ones only. sniper waits until its budget covers every holder of the majority, which at these \
-                 leads it seldom does, so the table counts the trials in which a node was corrupted.",
+                 use static ones only. sniper waits until its budget covers every holder of the majority, and may \
+                 never act at these leads, so the table counts the trials in which a node was corrupted. The theorem's \
+                 O(log³ n) states are judged apart, as error 5.",
                 self.limits
             ),
             samples,
@@ -154,6 +162,21 @@ impl Theorem {
         }
         .controlled(self.control, evidence.of(&format!("{}-control", self.id())), succeeds)
     }
+}
+
+/// The trials without their repeats. Settings that differ only in the attack share their seeds, and
+/// against acpd `found.tactic` is `minority`.
+fn distinct<'a>(samples: &[&'a Sample]) -> Vec<&'a TrialResult> {
+    let mut seen = BTreeSet::new();
+    let trials = samples.iter().flat_map(|it| it.results.iter().map(|trial| (it.setting(), trial)));
+    trials
+        .filter(|(it, trial)| seen.insert((it.n, it.f, it.d, &trial.digest, trial.interactions)))
+        .map(|(_, trial)| trial)
+        .collect()
+}
+
+fn count(trials: &[&TrialResult], wanted: impl Fn(&TrialResult) -> bool) -> u64 {
+    trials.iter().filter(|it| wanted(it)).count() as u64
 }
 
 /// What the trials cover: a row for each exact size, and one for all modelled sizes.
@@ -177,15 +200,16 @@ fn coverage(samples: &[&Sample]) -> Vec<Vec<String>> {
     ]];
     table.extend(groups.iter().map(|((is_modelled, profile, ..), group)| {
         let settings = || group.iter().map(|sample| sample.setting());
+        let trials = distinct(group);
         row![
             exactness(!is_modelled),
             profile,
             span(settings().map(|it| it.n)),
             span(settings().map(|it| it.f)),
             listed(settings().map(|it| it.strategy.as_str())),
-            if has_branches { branches(group) } else { cycles(group) },
-            human::count(group.iter().map(|it| it.count(|it| it.corrupted > 0)).sum::<u64>()),
-            correct(group)
+            if has_branches { branches(&trials) } else { cycles(group) },
+            human::count(count(&trials, |it| it.corrupted > 0)),
+            of(count(&trials, |it| it.outcome == Outcome::Correct), trials.len() as u64)
         ]
     }));
     table
@@ -200,15 +224,15 @@ fn cycles(samples: &[&Sample]) -> String {
     }))
 }
 
-fn branches(samples: &[&Sample]) -> String {
+fn branches(trials: &[&TrialResult]) -> String {
     let taken = |it: &TrialResult| {
         let nodes = [it.branch_poll, it.branch_agreement, it.branch_fallback];
         (0..nodes.len()).max_by_key(|branch| nodes[*branch])
     };
     let names = ["Z₀ = 1", "X₂ = X₃", "Y₁"].into_iter().enumerate();
     let words = names.filter_map(|(branch, name)| {
-        let trials: u64 = samples.iter().map(|it| it.count(|it| taken(it) == Some(branch))).sum();
-        (trials > 0).then(|| format!("{name}: {}", human::count(trials)))
+        let taking = count(trials, |it| taken(it) == Some(branch));
+        (taking > 0).then(|| format!("{name}: {}", human::count(taking)))
     });
     Vec::from_iter(words).join("; ")
 }

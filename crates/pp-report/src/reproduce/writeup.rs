@@ -13,7 +13,7 @@ use crate::plot::FigureOptions;
 use crate::report;
 use crate::report::page::{Page, Span};
 use pp_lab::human::{self, row};
-use pp_lab::{Failure, Lab, Result, Sample, files};
+use pp_lab::{Failure, Lab, Outcome, Result, Sample, files};
 
 /// The version of the objects in `claims.json`.
 const FORMAT: u32 = 1;
@@ -239,6 +239,14 @@ fn list(page: &mut Page, opening: &str, samples: &[&Sample]) {
         let trials = human::several(samples.iter().map(|sample| sample.trials()).sum(), "trial");
         let summary =
             format!("{opening}{trials} of {}", human::several(samples.len() as u64, "setting"));
-        page.folded(&summary, |page| page.table(&report::table(samples.iter().copied())));
+        page.folded(&summary, |page| {
+            if samples.iter().any(|sample| sample.with(Outcome::Unfinished) > 0) {
+                page.paragraph(
+                    "An unfinished trial was stopped on purpose, at its max-time. What counts is its nodes at that \
+                     moment, and not the column “correct”.",
+                );
+            }
+            page.table(&report::table(samples.iter().copied()));
+        });
     }
 }
