@@ -208,6 +208,10 @@ fn figures_come_in_the_formats_asked_for_and_the_users_own_are_kept() {
     let title = "Parallel time against n";
     assert!(!place.read("page-figures/time-1.svg").contains(title));
     assert!(place.read("page.html").contains(&format!("<figcaption>{title}")));
+
+    let advises =
+        |out| place.exits(0, &format!("report sizes --out {out}")).1.contains("--figures");
+    assert_eq!(["page.pdf", "page.html"].map(advises), [true, false]);
 }
 
 #[test]

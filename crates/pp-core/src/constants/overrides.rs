@@ -152,7 +152,9 @@ impl Overrides {
 }
 
 fn unknown_key(key: &str) -> ConstantsError {
-    let nearest = KEYS.into_iter().min_by_key(|known| strsim::damerau_levenshtein(key, known));
+    let letters = |name: &str| name.replace('_', "");
+    let distance = |known: &&str| strsim::damerau_levenshtein(&letters(key), &letters(known));
+    let nearest = KEYS.into_iter().min_by_key(distance);
     ConstantsError(format!(
         "there is no constant `{key}`; the nearest is `{}` (all: {})",
         nearest.unwrap_or_default(),

@@ -13,17 +13,19 @@ pub fn side(side: Side) -> &'static str {
 
 /// `seconds` are the least and the most that are expected, if that is known.
 pub fn cost(search: &Search, seed: u64, threads: usize, seconds: Option<[f64; 2]>) -> String {
-    let time = match seconds.map(|ends| ends.map(human::duration)) {
-        Some([least, most]) => format!("estimated at {least} to {most}"),
+    let range = |[least, most]: [String; 2]| {
+        if least == most { most } else { format!("{least} to {most}") }
+    };
+    let time = match seconds {
+        Some(ends) => format!("estimated at {}", range(ends.map(human::duration))),
         None => "for an unknown time".into(),
     };
 
     format!(
-        "seed {seed}: about {} values of {}, with {} to {} trials each, {time} on {}",
+        "seed {seed}: about {} values of {}, with {} trials each, {time} on {}",
         search.depth(),
         search.vary.name(),
-        FIRST_LOOK.min(search.most_trials),
-        human::count(search.most_trials),
+        range([FIRST_LOOK.min(search.most_trials), search.most_trials].map(human::count)),
         human::several(threads as u64, "thread"),
     )
 }

@@ -70,12 +70,17 @@ impl FigureFormat {
         Ok(formats)
     }
 
+    pub(crate) fn named_by(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        Self::ALL.into_iter().find(|it| extension.eq_ignore_ascii_case(it.extension()))
+    }
+
     /// The format that `--plot` names by its extension. Without one, as for a pipe, it is SVG.
     #[doc(hidden)]
     pub fn of_plot(path: &Path) -> Result<Self> {
-        let Some(extension) = path.extension() else { return Ok(Self::Svg) };
-        match Self::ALL.into_iter().find(|it| extension.eq_ignore_ascii_case(it.extension())) {
+        match Self::named_by(path) {
             Some(format) => Ok(format),
+            None if path.extension().is_none() => Ok(Self::Svg),
             None => refuse!(
                 "--plot writes SVG, PDF or PNG; name the file {}, or end it in .pdf or .png",
                 path.with_extension("svg").display()

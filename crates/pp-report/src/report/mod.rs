@@ -10,7 +10,7 @@ mod solved;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use crate::plot::{Figure, FigureOptions};
+use crate::plot::{Figure, FigureFormat, FigureOptions};
 use crate::sample::Statistics;
 use figures::{ALL, PLURALITY};
 use page::Page;
@@ -41,6 +41,11 @@ pub fn write_report_with(
         refuse!("no trial has finished yet; run `pp sweep` first");
     }
     let mut page = Page::new(lab, path, "Sweep report")?.with_figures(options);
+    if let Some(format) = FigureFormat::named_by(path).map(FigureFormat::extension) {
+        lab.observer.note(&format!(
+            "the report is HTML, although its name ends in .{format}; for its figures, add --figures {format}"
+        ));
+    }
     if !results.samples.is_empty() {
         show_trials(&mut page, &mut results)?;
     }
@@ -176,7 +181,8 @@ fn introduce(page: &mut Page, results: &Results, missing: u64, repeats: u64) {
     if results.samples.iter().any(|sample| !sample.is_exact()) {
         page.paragraph(
             "Filled markers are exact runs. Open markers are from the phases engine, \
-             which models whole phases and is not exact.",
+             which models whole phases and is not exact. At large n it is an extrapolation, and near \
+             a threshold it can be too hopeful: `pp sweep --dry-run` has its notes on a spec below.",
         );
     }
 }
